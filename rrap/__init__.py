@@ -1,0 +1,1 @@
+"""Reliability-redundancy allocation with fuzzy failure rates."""

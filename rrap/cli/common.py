@@ -1,0 +1,81 @@
+"""What every command shares: options, output, notes and the progress bar.
+
+Nothing heavy is imported at the top of any `cli` module, so that `--help` stays quick.
+"""
+
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from rrap.report.text import printable
+
+if TYPE_CHECKING:
+    from rich.console import RenderableType
+
+    from rrap.types import Progress
+
+JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object, not tables.")]
+ReportOption = Annotated[
+    Path | None, typer.Option(metavar="FILE.html", help="Also write a self-contained HTML report.")
+]
+SeedOption = Annotated[
+    int | None, typer.Option(metavar="N", help="Seed of the random numbers.  [default: 0]")
+]
+
+
+def print_json(content: object) -> None:
+    """Print one strict JSON object on standard output."""
+    from rrap.io.documents import to_json
+
+    sys.stdout.write(to_json(content) + "\n")
+
+
+def show(*blocks: "RenderableType") -> None:
+    """Print tables and lines on standard output. Into a file or pipe, nothing is wrapped."""
+    from rich.console import Console
+
+    width = None if sys.stdout.isatty() else 10_000
+    console = Console(markup=False, emoji=False, highlight=False, width=width)
+    for block in blocks:
+        console.print(block)
+
+
+def note(messages: Iterable[str]) -> None:
+    """Print notes on standard error."""
+    for message in messages:
+        sys.stderr.write(f"note: {printable(message)}\n")
+
+
+def check_outputs(*paths: Path | None) -> None:
+    """Refuse output paths that cannot be written, before the work starts."""
+    from rrap.io.files import check_writable
+
+    for path in paths:
+        if path is not None:
+            check_writable(path)
+
+
+@contextmanager
+def progress_bar(title: str) -> Iterator["Progress | None"]:
+    """A callback that draws a bar on standard error, or None if that is not a terminal."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich import progress
+    from rich.console import Console
+
+    with progress.Progress(
+        progress.BarColumn(bar_width=20),
+        progress.TimeElapsedColumn(),
+        progress.TextColumn("{task.description}", markup=False),
+        console=Console(stderr=True),
+        transient=True,
+    ) as bar:
+        task = bar.add_task(title, total=1.0)
+        yield lambda done, state: bar.update(
+            task, completed=min(done, 0.999), description=printable(state)
+        )

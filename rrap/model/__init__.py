@@ -1,0 +1,1 @@
+"""The mathematics: lifetimes, redundancy, structures, usage, problems and designs."""

@@ -1,0 +1,29 @@
+"""Building blocks of terminal output in which users' text is never read as markup."""
+
+from collections.abc import Iterable, Sequence
+
+from rich import box
+from rich.table import Table
+from rich.text import Text
+
+from rrap.report.text import printable
+
+
+def line(text: str, style: str = "") -> Text:
+    """One line of plain text."""
+    return Text(printable(text), style=style)
+
+
+def table(headers: Sequence[str], rows: Iterable[Sequence[str]], *, left: int = 1) -> Table:
+    """A table whose first `left` columns are text and whose others are numbers.
+
+    A cell that does not fit is folded, never cut short.
+    """
+    result = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=True)
+    for index, header in enumerate(headers):
+        result.add_column(
+            line(header), justify="left" if index < left else "right", overflow="fold"
+        )
+    for row in rows:
+        result.add_row(*(line(cell) for cell in row))
+    return result

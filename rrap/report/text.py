@@ -1,0 +1,32 @@
+"""Numbers and users' text as every table, plot and page shows them."""
+
+import math
+import re
+
+# Control characters, the marks that reorder text, and halves of surrogate pairs.
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+def printable(text: str) -> str:
+    """The text on one line, with characters that could steer a terminal made visible."""
+    return _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], text)
+
+
+def amount(value: float, digits: int = 6) -> str:
+    """A quantity to `digits` significant digits, never dropping whole ones: 1234567, 0.25."""
+    if 10 ** (digits - 1) <= abs(value) < 1e15:
+        return f"{value:.0f}"
+    return f"{value:.{digits}g}"
+
+
+def reliability(unreliability: float) -> str:
+    """A reliability with enough decimals to show three digits of what it lacks.
+
+    It takes the unreliability, so that a design that can fail never shows as 1.
+    """
+    if unreliability <= 0:
+        return "1"
+    if unreliability < 1e-12:
+        return f"1 - {unreliability:.3g}"
+    decimals = max(6, 2 - math.floor(math.log10(unreliability)))
+    return f"{1 - unreliability:.{decimals}f}"
