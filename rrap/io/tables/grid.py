@@ -1,0 +1,61 @@
+"""Cells as every kind of source hands them over, and the limits on how many there may be."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+MAX_ROWS = 200_000
+MAX_CELLS = 4_000_000
+TOO_LARGE = f"the limit is {MAX_ROWS:,} rows and {MAX_CELLS:,} cells"
+
+# Soft hyphens, zero-width spaces, direction marks and byte-order marks: pasted in, never seen.
+_INVISIBLE = re.compile("[\xad\u200b\u200e\u200f\u202a-\u202e\u2060\u2066-\u2069\ufeff]")
+
+
+class Row(NamedTuple):
+    """A row's number as its author sees it, and its cells. An empty cell is ""."""
+
+    number: int
+    cells: Sequence[object]
+
+
+@dataclass(frozen=True)
+class Grid:
+    """One sheet, or one way to split a text file. `rows` may be read only once."""
+
+    rows: Iterable[Row]
+    kind: Literal["text", "sheet", "python"]
+    delimiter: str = ""
+    sheet: str = ""
+    hidden: bool = False
+    notes: tuple[str, ...] = ()
+    #: Why the sheet could not be read, if it could not.
+    fault: str = ""
+
+
+@dataclass(frozen=True)
+class Unreadable:
+    """A cell that holds no value, such as an error. It is refused only if it is needed."""
+
+    reason: str
+
+
+class Money(float):
+    """A workbook's number whose cell format shows a currency."""
+
+    currency: str
+
+
+def clean(text: str) -> str:
+    """The text as it looks: trimmed, on one line, with plain spaces and composed accents."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", _INVISIBLE.sub("", text))
+    return " ".join(text.split())
+
+
+def column_letters(index: int) -> str:
+    """A spreadsheet's name for the column at a zero-based index: A, B, ..., AA."""
+    rest, last = divmod(index, 26)
+    return (column_letters(rest - 1) if rest else "") + chr(ord("A") + last)

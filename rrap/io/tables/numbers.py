@@ -1,0 +1,173 @@
+"""Columns of numbers: which mark is the decimal one, and whether the units agree.
+
+"1,200" alone may be 1.2 or 1200. It is settled by the first of these that says anything:
+
+1. the numbers in its own column that can be read in only one way, such as "950.5";
+2. such numbers in the other columns that are read, together with its own currency sign;
+3. the kind of source: commas between cells, or text in Python, go with a decimal point.
+
+Where the evidence conflicts or there is none, the cell is refused.
+"""
+
+import datetime
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+from rrap import checks
+from rrap.errors import ProblemError, at, shown
+from rrap.io.tables.grid import Grid, Money, Unreadable
+from rrap.io.tables.numerals import DATE_FIX, PLACEHOLDERS, Numeral, read_numeral
+from rrap.io.tables.units import currency, known_unit, same_unit
+
+_MARKS = {".": "point", ",": "comma"}
+_OTHER = {".": ",", ",": "."}
+# A number without a unit among numbers with one of these is taken to have it too.
+_USUAL_UNITS = ("kg", "hours", "per hour")
+
+
+@dataclass
+class NumberColumn:
+    """A column's cells, and what reading them has shown."""
+
+    cells: Sequence[object]
+    #: The place of the cell at an index, for messages.
+    place: Callable[[int], str]
+    header_unit: str
+    numerals: list[Numeral | None] = field(default_factory=list)
+    #: For each decimal mark, the first cell that can be read only with it.
+    evidence: dict[str, int] = field(default_factory=dict)
+    unit: str = ""
+
+
+def read_columns(
+    columns: Sequence[NumberColumn], grid: Grid, notes: list[str]
+) -> list[list[float | None]]:
+    """Each column's values, with None for an empty cell."""
+    for column in columns:
+        _read(column, notes)
+        _check_units(column)
+    elsewhere = {
+        mark: f"{shown(column.cells[index])} has a decimal {_MARKS[mark]}"
+        for column in reversed(columns)
+        for mark, index in column.evidence.items()
+    }
+    return [_values(column, elsewhere, grid, notes) for column in columns]
+
+
+def _numeral(cell: object) -> Numeral | None:
+    if isinstance(cell, str):
+        return None if not cell or cell.casefold() in PLACEHOLDERS else read_numeral(cell)
+    if isinstance(cell, Unreadable):
+        raise ProblemError(cell.reason)
+    if isinstance(cell, datetime.date | datetime.time | datetime.timedelta):
+        raise ProblemError(f"{cell} {DATE_FIX}")
+    value = checks.number(cell, "the cell")
+    return Numeral(value, value, cell.currency if isinstance(cell, Money) else "")
+
+
+def _read(column: NumberColumn, notes: list[str]) -> None:
+    grouping: dict[str, int] = {}
+    placeholder = None
+    for index, cell in enumerate(column.cells):
+        try:
+            numeral = _numeral(cell)
+        except ProblemError as error:
+            raise ProblemError(f"{column.place(index)}: {error}") from None
+        column.numerals.append(numeral)
+        if numeral is None:
+            placeholder = index if cell and placeholder is None else placeholder
+        elif numeral.with_point is None or numeral.with_comma is None:
+            column.evidence.setdefault("," if numeral.with_point is None else ".", index)
+            grouping.setdefault(numeral.grouping, index)
+    if placeholder is not None:
+        notes.append(
+            f"{column.place(placeholder)}: {shown(column.cells[placeholder])} and the like are "
+            "read as empty, not as 0"
+        )
+    for mark, index in column.evidence.items():
+        if mark in grouping:
+            raise ProblemError(
+                f"{column.place(index)}: {shown(column.cells[index])} has a decimal "
+                f"{_MARKS[mark]}, but in {shown(column.cells[grouping[mark]])} a {_MARKS[mark]} "
+                "separates thousands; write the whole column in one way"
+            )
+
+
+def _check_units(column: NumberColumn) -> None:
+    stated = known_unit(column.header_unit)
+    seen = {stated: "the header"} if stated else {}
+    without = None
+    for index, numeral in enumerate(column.numerals):
+        if numeral is not None and not numeral.unit and without is None:
+            without = index
+        if numeral is None or not numeral.unit or numeral.unit in seen:
+            continue
+        for unit, witness in seen.items():
+            if not same_unit(unit, numeral.unit):
+                raise ProblemError(
+                    f"{column.place(index)}: {shown(column.cells[index])} is in {numeral.unit}, "
+                    f"but {witness} is in {unit}; convert the column to one unit or currency"
+                )
+        seen[numeral.unit] = shown(column.cells[index])
+        column.unit = numeral.unit
+    usual = stated or not column.unit or currency(column.unit) or column.unit in _USUAL_UNITS
+    if without is not None and not usual:
+        raise ProblemError(
+            f"{column.place(without)}: {shown(column.cells[without])} has no unit, but "
+            f"{seen[column.unit]} is in {column.unit}; put the unit in the header, in brackets"
+        )
+
+
+def _values(
+    column: NumberColumn, elsewhere: dict[str, str], grid: Grid, notes: list[str]
+) -> list[float | None]:
+    own = {
+        mark: f"{shown(column.cells[index])} has a decimal {_MARKS[mark]}"
+        for mark, index in column.evidence.items()
+    }
+    values: list[float | None] = []
+    noted = False
+    for index, numeral in enumerate(column.numerals):
+        if numeral is None:
+            values.append(None)
+            continue
+        point, comma = numeral.with_point, numeral.with_comma
+        value = comma if point is None else point
+        if point is not None and comma is not None and point != comma:
+            text = str(column.cells[index])
+            reasons = own or _outside_evidence(text, numeral.unit, elsewhere, grid)
+            if len(reasons) != 1:
+                small, large = sorted((point, comma), key=abs)
+                doubt = " while ".join(reasons.values()) or "nothing else in the table settles it"
+                raise ProblemError(
+                    f"{column.place(index)}: {shown(text)} may be {large:g} or {small:g}, and "
+                    f"{doubt}; write it as {large:g}, or with a fourth decimal as {small:.4f}"
+                )
+            value = point if "." in reasons else comma
+            ordinary = "." in reasons and "." in text and grid.delimiter != ";"
+            if not (own or noted or ordinary):
+                noted = True
+                notes.append(
+                    f"{column.place(index)}: {shown(text)} is read as {value:g}, and the rest of "
+                    f"the column likewise, since {next(iter(reasons.values()))}"
+                )
+        if value is not None and abs(value) == float("inf"):
+            with at(column.place(index)):
+                checks.number(value, "the cell")
+        values.append(value)
+    return values
+
+
+def _outside_evidence(
+    text: str, unit: str, elsewhere: dict[str, str], grid: Grid
+) -> dict[str, str]:
+    """Each decimal mark that something outside the cell's column speaks for, and what does."""
+    reasons = dict(elsewhere)
+    written = "," if "," in text else "."
+    if not reasons and grid.delimiter == ",":
+        reasons["."] = "a comma-separated file has decimal points"
+    if not reasons and grid.kind == "python" and written == ".":
+        reasons["."] = "Python has decimal points"
+    if (written == "," and text[0] in "$£¥₹") or (written == "." and unit in ("€", "EUR")):
+        reasons.setdefault(_OTHER[written], f"that is how thousands of {unit} are written")
+    return reasons

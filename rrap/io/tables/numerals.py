@@ -1,0 +1,112 @@
+"""One number as people write it: "1.234,5 €", "$1,200", "99.5 %", "2×10^-5"."""
+
+import re
+import unicodedata
+from typing import NamedTuple
+
+from rrap.errors import ProblemError, shown
+from rrap.io.tables.units import currency, known_unit
+
+#: What people write in a cell that has no value.
+PLACEHOLDERS = frozenset(["-", "--", "–", "—", "n/a", "n.a.", "na", "nan", "none", "null"])
+
+_PLAIN = re.compile(r"-?[0-9]{1,30}(?:[eE][+-]?[0-9]{1,3})?")
+_SUPERSCRIPT = re.compile("(?<=10)[⁺⁻]?[⁰¹²³⁴-⁹]+")
+_SIGNS = str.maketrans("−–‐‑’‘`ʼ٫٬٪", "----''''.'%")
+_NUMBER = re.compile(
+    r"(?P<sign>[+-]?) ?(?P<before>[^\d.,+-]*?) ?(?P<late_sign>[+-]?)"
+    r"(?P<digits>[.,]?\d(?:[\d.,' ]*\d)?)(?:[.,]-{1,2}|\.(?=[eE]|$))?"
+    r"(?: ?(?:[eE]|[x×*·⋅] ?10 ?(?:\^|\*\*|(?=-))) ?(?P<power>[+-]?\d{1,3}))?"
+    r" ?(?P<after>\D.*)?"
+)
+# Groups of three, or as in India (12,34,567).
+_GROUPED = re.compile(r"[1-9]\d{0,2}(?:([.,' ])\d{3})(?:\1\d{3})*|[1-9]\d?(?:,\d\d)+,\d{3}")
+_DATE = re.compile(
+    r"\d{1,4}([./-])\d{1,2}\1\d{1,4}\b.*|\d{1,2}[. -]+[^\W\d]{3}\.?|[^\W\d]{3}[. -]+\d{2}"
+)
+_MONTHS = "jan feb mar mär mrz apr may mai jun jul aug sep oct okt nov dec dez"
+DATE_FIX = (
+    "is a date or time, as a spreadsheet makes of entries such as 1.5 or 3-4; "
+    "set the cell's format to a number or text, and type the value again"
+)
+
+
+class Numeral(NamedTuple):
+    """A number's readings under each decimal mark. One that the text rules out is None."""
+
+    with_point: float | None
+    with_comma: float | None
+    unit: str = ""
+    #: The mark that separates its thousands, if that is certain.
+    grouping: str = ""
+
+
+def read_numeral(text: str) -> Numeral:
+    """Every way to read the text as one number."""
+    if _PLAIN.fullmatch(text):
+        return Numeral(float(text), float(text))
+    found = _NUMBER.fullmatch(_normal(text)) if len(text) <= 80 else None
+    if found is None or (found["sign"] and found["late_sign"]):
+        raise _refusal(text)
+    before, after = found["before"].strip(), found["after"] or ""
+    is_percent = after == "%" and not before
+    unit = currency(before) if before else known_unit(after)
+    if (before and after and not (unit and currency(after))) or (
+        (before or after) and not (unit or is_percent)
+    ):
+        raise _refusal(text)
+    if before and after:  # "$5 CAD": the code says more than the sign
+        unit = currency(after)
+    sign = found["sign"] or found["late_sign"]
+    power = int(found["power"] or 0) - 2 * is_percent
+    may_group = not (found["power"] or is_percent)
+    readings = [_digits(found["digits"], mark, may_group) for mark in ".,"]
+    if readings == [None, None]:
+        raise _refusal(text)
+    point, comma = (None if d is None else float(f"{sign}{d}e{power}") for d in readings)
+    other = "," if comma is None else "." if point is None else ""
+    return Numeral(point, comma, unit, other if other in found["digits"] else "")
+
+
+def is_numeral(cell: object) -> bool:
+    """Whether a cell holds a number, or text that reads as one."""
+    if not isinstance(cell, str):
+        return isinstance(cell, int | float)
+    try:
+        read_numeral(cell)
+    except ProblemError:
+        return False
+    return True
+
+
+def _normal(text: str) -> str:
+    if not text.isascii():
+        text = _SUPERSCRIPT.sub(lambda found: "^" + found[0], text)
+        if re.search(r"\d[¹²³⁰⁴-⁹½¼¾]", text):  # a footnote mark or a fraction is not a digit
+            return ""
+        text = unicodedata.normalize("NFKC", text).translate(_SIGNS)
+        text = re.sub(r"\d", lambda found: str(int(found[0])), text)
+    if text.startswith('="') and text.endswith('"'):  # how exports keep a cell as text
+        text = text[2:-1]
+    return re.sub(r"^10\^", "1e", text.removeprefix("'"))
+
+
+def _digits(digits: str, decimal_mark: str, may_group: bool) -> str | None:
+    """The digits as Python writes them, if they make sense with this decimal mark."""
+    whole, _, fraction = digits.partition(decimal_mark)
+    if fraction and not re.fullmatch(r"\d+|(?:\d{3} )+\d{1,3}", fraction):
+        return None
+    if whole and not whole.isdigit() and not (may_group and _GROUPED.fullmatch(whole)):
+        return None
+    return re.sub(r"\D", "", whole) + "." + fraction.replace(" ", "")
+
+
+def _refusal(text: str) -> ProblemError:
+    if re.fullmatch(r"#[A-Z/0]{2,15}[!?]?|#+", text):
+        return ProblemError(f"it holds the error {text}; mend the formula or type the value")
+    letters = "".join(filter(str.isalpha, text)).casefold()
+    if _DATE.fullmatch(text) and (not letters or letters in _MONTHS.split()):
+        return ProblemError(f"{shown(text)} {DATE_FIX}")
+    return ProblemError(
+        f"{shown(text)} is not a number; write one number, such as 1200, 14.5 or 2e-5"
+    )

@@ -1,0 +1,109 @@
+"""The currencies and units that may stand beside a number or in a header."""
+
+import unicodedata
+
+_CODES = (
+    "USD EUR GBP JPY CNY RMB INR CHF CAD AUD NZD SEK NOK DKK ISK PLN CZK HUF RON RUB UAH TRY BRL "
+    "MXN ARS CLP COP ZAR KRW SGD HKD TWD THB IDR MYR PHP VND AED SAR ILS IRR EGP NGN PKR"
+)
+# Each way to write a currency, and the currencies that it may stand for.
+_CURRENCIES = {code.lower(): {code} for code in _CODES.split()} | {
+    sign: set(codes.split())
+    for signs, codes in {
+        "$ dollar dollars": "USD CAD AUD NZD MXN ARS CLP COP SGD HKD TWD",
+        "us$ $us": "USD",
+        "c$ ca$": "CAD",
+        "a$ au$": "AUD",
+        "nz$": "NZD",
+        "hk$": "HKD",
+        "s$": "SGD",
+        "nt$": "TWD",
+        "r$": "BRL",
+        "€ euro euros": "EUR",
+        "£": "GBP",
+        "¥": "JPY CNY RMB",
+        "円": "JPY",
+        "元 rmb": "CNY RMB",
+        "₹ rs": "INR PKR",
+        "fr sfr": "CHF",
+        "kr": "SEK NOK DKK ISK",
+        "zł": "PLN",
+        "kč": "CZK",
+        "₽ руб": "RUB",
+        "₺ tl": "TRY",
+        "₩": "KRW",
+        "rial rials ریال": "IRR SAR",
+    }.items()
+    for sign in signs.split()
+}
+
+TIMES = {
+    spelling: spellings.split()[0]
+    for spellings in (
+        "hours hour h hr hrs std stunden heures horas",
+        "years year y yr yrs a annum jahr jahre",
+        "months month mo",
+        "weeks week wk",
+        "days day d",
+        "minutes minute",
+        "seconds second s sec",
+        "cycles cycle",
+        "demands demand",
+        "km",
+        "miles mile mi",
+    )
+    for spelling in spellings.split()
+}
+_MEASURES = TIMES | {
+    spelling: spellings.split()[0]
+    for spellings in (
+        "kg kgs kilogram kilograms",
+        "g gram grams",
+        "lb lbs",
+        "t tonne tonnes",
+        "l litre litres liter liters dm3",
+        "ml cm3 cc",
+        "m3",
+        "ft3",
+        "in3",
+        "m2",
+        "cm2",
+        "mm",
+        "cm",
+        "oz",
+        "w watt watts",
+        "kw",
+        "kwh",
+        "kva",
+        "ppm",
+        "fit fits",
+        "fpmh",
+    )
+    for spelling in spellings.split()
+}
+
+
+def _plain(text: str) -> str:
+    return unicodedata.normalize("NFKC", text).casefold().strip(" .").replace("^", "")
+
+
+def currency(text: str) -> str:
+    """The currency's sign or code in one spelling, or "" if the text is not a currency."""
+    plain = _plain(text)
+    is_sign = len(plain) == 1 and unicodedata.category(plain) == "Sc"
+    return plain.upper() if is_sign or plain in _CURRENCIES else ""
+
+
+def known_unit(text: str) -> str:
+    """A currency, a measure or "per" a time in one spelling, or "" if the text is none of them."""
+    plain = _plain(text)
+    for per in ("/", "1/", "per "):
+        if plain.startswith(per) and (time := TIMES.get(plain.removeprefix(per).strip())):
+            return f"per {time.removesuffix('s')}"
+    return currency(plain) or _MEASURES.get(plain, "")
+
+
+def same_unit(first: str, second: str) -> bool:
+    """Whether two known units may be one, as $ and USD may."""
+    meanings = [_CURRENCIES.get(unit.lower(), {unit}) for unit in (first, second)]
+    return bool(meanings[0] & meanings[1])
