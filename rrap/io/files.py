@@ -1,6 +1,5 @@
 """Bytes in and out: size limits, text encodings and atomic writing."""
 
-import codecs
 import os
 import secrets
 import shutil
@@ -8,28 +7,25 @@ from pathlib import Path
 from typing import TypeAlias
 
 from rrap.errors import ProblemError
+from rrap.io.encodings import to_text
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
 MAX_FILE_BYTES = 20_000_000
 
-# UTF-32 comes first: its little-endian mark begins with UTF-16's.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-
 
 def read_bytes(path: PathLike) -> bytes:
     """The file's content. Errors do not name the file; callers wrap them in `at(path)`."""
+    name = os.fspath(path)
+    if "\\" in name and not os.path.exists(name):  # a path written on Windows
+        name = name.replace("\\", "/")
     try:
-        with open(path, "rb") as file:
+        with open(name, "rb") as file:
             data = file.read(MAX_FILE_BYTES + 1)
     except FileNotFoundError:
         raise ProblemError("no such file; check the path") from None
+    except IsADirectoryError:
+        raise ProblemError("this is a folder; give a file") from None
     except (OSError, ValueError) as error:
         raise ProblemError(f"cannot be read: {getattr(error, 'strerror', error)}") from None
     if len(data) > MAX_FILE_BYTES:
@@ -39,16 +35,7 @@ def read_bytes(path: PathLike) -> bytes:
 
 def decode(data: bytes) -> str:
     """Text from bytes in any common encoding, with `\\n` line ends and no byte-order mark."""
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    if encoding is None and b"\0" in data[:200]:
-        encoding = "utf-16-be" if data[:200:2].count(0) > data[1:200:2].count(0) else "utf-16-le"
-    try:
-        text = data.decode(encoding or "utf-8")
-    except UnicodeDecodeError:
-        if encoding:
-            raise ProblemError("this is not a text file, or it is cut short") from None
-        text = data.decode("cp1252", errors="replace")
-    return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+    return to_text(data).lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
 
 
 def check_writable(path: PathLike) -> None:

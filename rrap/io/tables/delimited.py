@@ -10,12 +10,13 @@ from rrap.io.files import decode
 from rrap.io.tables.grid import MAX_CELLS, MAX_ROWS, TOO_LARGE, Grid, Row, clean
 
 _DECLARED = re.compile(r'\s*"?sep=(.)"?[,;\t ]*$', re.IGNORECASE | re.MULTILINE)
+_LEGACY = "its encoding is inferred; if a name looks wrong, save the file as CSV UTF-8"
 _QUOTE_FIX = 'close the quote, or write a quotation mark inside a quoted cell as ""'
 
 
 def grids(data: bytes) -> list[Grid]:
     """The file split at each likely delimiter. Only the right one will show a header."""
-    text = decode(data).rstrip("\x1a\0")
+    text = decode(data)
     if not text.strip():
         raise ProblemError("the file is empty")
     if re.match(r"\s*<(\?xml|!doctype|html|table)", text, re.IGNORECASE):
@@ -23,10 +24,12 @@ def grids(data: bytes) -> list[Grid]:
     declared = _DECLARED.match(text)
     first = declared[1] if declared and declared[1] != '"' else ""
     delimiters = [mark for mark in dict.fromkeys(first + ",;\t|") if mark in text] or [","]
-    # A line of "a,b,c" is refused before it is split, as splitting takes the time and memory.
+    # A rough count refuses a huge file before it is split, which takes the time and memory.
     if text.count("\n") > 6 * MAX_ROWS or max(map(text.count, delimiters)) > 3 * MAX_CELLS:
         raise ProblemError(f"the table is too large: {TOO_LARGE}")
-    return [Grid(_rows(text, mark), "text", delimiter=mark) for mark in delimiters]
+    is_unicode = b"\0" in data or "\ufffd" not in data.decode(errors="replace")
+    notes = () if is_unicode else (_LEGACY,)
+    return [Grid(_rows(text, mark), "text", delimiter=mark, notes=notes) for mark in delimiters]
 
 
 def _rows(text: str, delimiter: str) -> Iterator[Row]:
