@@ -1,1 +1,60 @@
-"""Reliability-redundancy allocation with fuzzy failure rates."""
+"""Reliability-redundancy allocation with fuzzy failure rates.
+
+>>> import rrap
+>>> rrap.solve(rrap.load("gas-turbine")).status
+'optimal'
+
+The names in `__all__`, and those of `rrap.maintenance` and `rrap.plots`, are the public interface.
+Each is imported on first use, so that the command starts quickly.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from rrap.errors import ProblemError as ProblemError
+    from rrap.fuzzy import Triangular as Triangular
+    from rrap.io.problems import load as load
+    from rrap.io.shipped import shipped_problems as shipped_problems
+    from rrap.io.shipped import write_starter as write_starter
+    from rrap.model.design import Allocation as Allocation
+    from rrap.model.design import PartChoice as PartChoice
+    from rrap.model.evaluation import evaluate as evaluate
+    from rrap.model.parts import Part as Part
+    from rrap.model.parts import Subsystem as Subsystem
+    from rrap.model.parts import Tunable as Tunable
+    from rrap.model.problem import Problem as Problem
+    from rrap.model.result import Result as Result
+    from rrap.solvers.solve import solve as solve
+
+_HOMES = {
+    "Allocation": "model.design",
+    "Part": "model.parts",
+    "PartChoice": "model.design",
+    "Problem": "model.problem",
+    "ProblemError": "errors",
+    "Result": "model.result",
+    "Subsystem": "model.parts",
+    "Triangular": "fuzzy",
+    "Tunable": "model.parts",
+    "evaluate": "model.evaluation",
+    "load": "io.problems",
+    "shipped_problems": "io.shipped",
+    "solve": "solvers.solve",
+    "write_starter": "io.shipped",
+}
+_MODULES = ("maintenance", "plots")
+
+if not TYPE_CHECKING:
+    __all__ = sorted(_HOMES)
+
+    def __getattr__(name: str) -> Any:
+        if name in _MODULES:
+            return import_module(f"rrap.{name}")
+        if name not in _HOMES:
+            raise AttributeError(f"module 'rrap' has no attribute {name!r}")
+        globals()[name] = getattr(import_module(f"rrap.{_HOMES[name]}"), name)
+        return globals()[name]
+
+    def __dir__() -> list[str]:
+        return [*__all__, *_MODULES]

@@ -6,6 +6,10 @@ from typing import Annotated
 
 import typer
 
+from rrap.cli.evaluate import evaluate
+from rrap.cli.init import init
+from rrap.cli.problems import problems
+from rrap.cli.solve import solve
 from rrap.errors import ProblemError
 from rrap.report.text import printable
 
@@ -16,6 +20,11 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
+
+app.command()(solve)
+app.command()(evaluate)
+app.command()(problems)
+app.command()(init)
 
 
 def _version(wanted: bool) -> None:

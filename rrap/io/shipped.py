@@ -1,10 +1,11 @@
-"""The problem files that come with the package."""
+"""The problem files that come with the package, and the starter file."""
 
 import os
 from pathlib import Path
 
-from rrap.errors import ProblemError, suggest
-from rrap.io.files import PathLike
+from rrap.errors import ProblemError, shown, suggest
+from rrap.io.documents import parse_file
+from rrap.io.files import PathLike, write_atomic
 
 _PACKAGE = Path(__file__).resolve().parent.parent
 
@@ -32,3 +33,46 @@ def locate(source: PathLike) -> Path:
         hint = f", or write {path.stem} for the shipped problem" if path.stem in known else ""
         raise ProblemError(f"{source}: no such file; check the path{hint}")
     raise ProblemError(f"{source}: no such file or shipped problem; {suggest(source, known)}")
+
+
+def shipped_file(name: str) -> Path:
+    known = shipped()
+    if name not in known:
+        raise ProblemError(f"no shipped problem is named {shown(name)}; {suggest(name, known)}")
+    return known[name]
+
+
+def command_for(path: Path) -> str:
+    return "maintain" if "kind" in parse_file(path) else "solve"
+
+
+def shipped_problems() -> list[dict[str, str]]:
+    """The shipped problems: each one's `name`, `title`, and the `command` that runs it."""
+    return [
+        {"name": name, "title": parse_file(path)["name"], "command": command_for(path)}
+        for name, path in shipped().items()
+    ]
+
+
+def write_starter(
+    path: PathLike | None = None, *, example: str | None = None, overwrite: bool = False
+) -> list[Path]:
+    """Write a commented starter problem, or copy the shipped `example` with the tables it names.
+
+    Returns the files written. An existing file is replaced only with `overwrite`.
+    """
+    source = _PACKAGE / "io" / "starter.toml" if example is None else shipped_file(example)
+    text = source.read_text(encoding="utf-8")
+    target = Path(path or ("problem.toml" if example is None else source.name))
+    if target.suffix.lower() == ".json":
+        raise ProblemError(f"{target}: a starter file is TOML; give it a name that ends in .toml")
+    files = {target: text.encode()}
+    for table in source.parent.glob("*.csv"):
+        if f'"{table.name}"' in text:
+            files[target.parent / table.name] = table.read_bytes()
+    for file in files:
+        if os.path.lexists(file) and not overwrite:
+            raise ProblemError(f"{file}: it exists already; choose another name, or use --force")
+    for file, content in files.items():
+        write_atomic(file, content)
+    return list(files)

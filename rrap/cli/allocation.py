@@ -1,0 +1,114 @@
+"""The options that commands on an allocation problem share, and how they end."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from rrap.cli.common import note, print_json, show
+from rrap.errors import ProblemError, at, shown
+
+if TYPE_CHECKING:
+    from rrap.model.problem import Problem
+    from rrap.model.result import Result
+
+ProblemArgument = Annotated[
+    str,
+    typer.Argument(metavar="PROBLEM", help="A TOML or JSON file, or a name from `rrap problems`."),
+]
+StrategyOption = Annotated[
+    str | None,
+    typer.Option(
+        metavar="S",
+        help="For all subsystems: active, cold, warm or mixed; or a choice, as in active,cold.",
+    ),
+]
+LimitOption = Annotated[
+    list[str] | None, typer.Option(metavar="NAME=VALUE", help="Set a limit. May be repeated.")
+]
+TargetOption = Annotated[
+    float | None, typer.Option(metavar="R", help="The reliability to reach, such as 0.999.")
+]
+MinimizeOption = Annotated[
+    str | None,
+    typer.Option(metavar="NAME", help="The resource to minimize at the target.  [default: cost]"),
+]
+DefuzzifyOption = Annotated[
+    str | None,
+    typer.Option(
+        metavar="M",
+        help="centroid, signed-distance, graded-mean, max-of-means, bisector, mode or pessimistic.",
+    ),
+]
+CatalogueOption = Annotated[
+    Path | None,
+    typer.Option(metavar="FILE", help="A CSV or .xlsx of parts, in place of the problem's own."),
+]
+GapOption = Annotated[
+    float, typer.Option(metavar="G", help="The relative gap within which a design is optimal.")
+]
+OutputOption = Annotated[
+    Path | None,
+    typer.Option("--output", "-o", metavar="FILE.json", help="Also write the result JSON."),
+]
+
+
+def load_problem(
+    source: str,
+    *,
+    catalogue: Path | None = None,
+    strategy: str | None = None,
+    limit: list[str] | None = None,
+    defuzzify: str | None = None,
+    target: float | None = None,
+    minimize: str | None = None,
+) -> "Problem":
+    """The problem, with the command line's changes."""
+    from rrap.io.problems import load
+
+    problem = load(source, catalogue=catalogue)
+    changes: dict[str, dict[str, Any]] = {}
+    if strategy is not None:
+        changes["--strategy"] = {"strategy": strategy.split(",")}
+    if limit:
+        changes["--limit"] = {"limits": {**problem.limits, **dict(map(_limit, limit))}}
+    if defuzzify is not None:
+        changes["--defuzzify"] = {"defuzzify": defuzzify}
+    if target is not None or minimize is not None:
+        changes["--target" if minimize is None else "--minimize"] = {
+            "target": problem.target if target is None else target,
+            "minimize": minimize or problem.minimize or "cost",
+        }
+    for option, change in changes.items():
+        with at(f"{source} with {option}"):
+            problem = problem.replace(**change)
+    return problem
+
+
+def _limit(text: str) -> tuple[str, float]:
+    name, _, value = text.rpartition("=")
+    try:
+        if name.strip():
+            return name.strip(), float(value)
+    except ValueError:
+        pass
+    raise ProblemError(f"--limit {shown(text)}: write NAME=VALUE, such as --limit cost=250.5")
+
+
+def finish(result: "Result", *, json: bool, output: Path | None) -> None:
+    """Print the result, write the files asked for, and exit with 1 if it is not feasible."""
+    from rrap.io.documents import to_json
+    from rrap.io.files import write_atomic
+
+    note(result.notes)
+    if json:
+        note(result.violations)
+        print_json(result.to_dict())
+    else:
+        from rrap.report.results import result_blocks
+
+        show(*result_blocks(result))
+    if output is not None:
+        write_atomic(output, to_json(result.to_dict()) + "\n")
+    if result.status in ("infeasible", "unknown"):
+        raise typer.Exit(1)

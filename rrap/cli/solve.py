@@ -1,0 +1,109 @@
+"""`rrap solve`."""
+
+from typing import Annotated, Any
+
+import typer
+
+from rrap.cli import allocation, common
+
+
+def solve(
+    problem: allocation.ProblemArgument,
+    method: Annotated[
+        str,
+        typer.Option(
+            metavar="auto|ga|exact",
+            help="auto searches exactly, and adds the genetic algorithm if that is too hard.",
+        ),
+    ] = "auto",
+    strategy: allocation.StrategyOption = None,
+    limit: allocation.LimitOption = None,
+    target: allocation.TargetOption = None,
+    minimize: allocation.MinimizeOption = None,
+    defuzzify: allocation.DefuzzifyOption = None,
+    catalogue: allocation.CatalogueOption = None,
+    time_limit: Annotated[
+        float | None,
+        typer.Option(
+            metavar="SECONDS", help="Stop with the best design so far.  [default: 60 for auto]"
+        ),
+    ] = None,
+    gap: allocation.GapOption = 1e-4,
+    json: common.JsonOption = False,
+    output: allocation.OutputOption = None,
+    seed: common.SeedOption = None,
+    preset: Annotated[
+        str | None,
+        typer.Option(metavar="paper", help="The genetic algorithm of Ganji et al. (2023)."),
+    ] = None,
+    selection: Annotated[
+        str | None, typer.Option(metavar="NAME", help="tournament, roulette or random.")
+    ] = None,
+    crossover: Annotated[
+        str | None, typer.Option(metavar="NAME", help="difference, two-point or uniform.")
+    ] = None,
+    mutation: Annotated[
+        str | None, typer.Option(metavar="NAME", help="gaussian, uniform-reset or max-min.")
+    ] = None,
+    population: Annotated[
+        int | None, typer.Option(metavar="N", help="Designs kept in each generation.")
+    ] = None,
+    generations: Annotated[int | None, typer.Option(metavar="N", help="Generations.")] = None,
+    crossover_rate: Annotated[
+        float | None, typer.Option(metavar="X", help="Children, as a share of the population.")
+    ] = None,
+    mutation_rate: Annotated[
+        float | None, typer.Option(metavar="X", help="Mutants, as a share of the population.")
+    ] = None,
+    gene_rate: Annotated[
+        float | None, typer.Option(metavar="X", help="The share of a mutant's genes that change.")
+    ] = None,
+    local_search: Annotated[
+        bool | None,
+        typer.Option(
+            "--local-search/--no-local-search",
+            help="Improve the genetic algorithm's best designs.  [default: on; paper: off]",
+            show_default=False,
+        ),
+    ] = None,
+) -> None:
+    """Find the best design, and prove it.
+
+    The options from --preset on are the genetic algorithm's, and imply --method ga.
+    Ctrl-C stops with the best design so far.
+    """
+    from rrap.solvers.solve import solve as solve_problem
+
+    common.check_outputs(output)
+    loaded = allocation.load_problem(
+        problem,
+        catalogue=catalogue,
+        strategy=strategy,
+        limit=limit,
+        defuzzify=defuzzify,
+        target=target,
+        minimize=minimize,
+    )
+    genetic: dict[str, Any] = {
+        "preset": preset,
+        "selection": selection,
+        "crossover": crossover,
+        "mutation": mutation,
+        "population": population,
+        "generations": generations,
+        "crossover_rate": crossover_rate,
+        "mutation_rate": mutation_rate,
+        "gene_rate": gene_rate,
+        "local_search": local_search,
+    }
+    with common.progress_bar("Solving") as progress:
+        result = solve_problem(
+            loaded,
+            method=method,
+            seed=seed,
+            time_limit=time_limit,
+            gap=gap,
+            progress=progress,
+            **genetic,
+        )
+    allocation.finish(result, json=json, output=output)

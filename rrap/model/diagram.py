@@ -1,0 +1,173 @@
+"""A binary decision diagram of a system, evaluated for many designs at once.
+
+Throughout, `q` holds the subsystems' failure probabilities on its last axis.
+"""
+
+import itertools
+from collections.abc import Callable, Iterator
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from rrap.types import Floats, Ints
+
+FAILED, WORKS = 0, 1
+_CELLS = 400_000  # nodes × designs in one block, so that it stays in the cache
+
+
+class _Level(NamedTuple):
+    subsystem: int
+    nodes: slice
+    failed: Ints
+    works: Ints
+
+
+class Diagram:
+    """Nodes 0 and 1 are the outcomes. The others follow from the bottom up; the root is last."""
+
+    def __init__(self, size: int, table: Ints) -> None:
+        """Row i of `table` is node i + 2: its subsystem, and its children if failed and working."""
+        self.size, self.nodes, self._table = size, len(table), table
+        starts = [0, *(np.flatnonzero(np.diff(table[:, 0])) + 1).tolist(), len(table)]
+        self._levels = [
+            _Level(int(table[a, 0]), slice(a + 2, b + 2), table[a:b, 1], table[a:b, 2])
+            for a, b in itertools.pairwise(starts)
+        ]
+        #: The subsystems that can matter, from the root down.
+        self.order = [level.subsystem for level in reversed(self._levels)]
+        self.is_series = len(table) == size and bool(np.all(table[:, 1] == FAILED))
+
+    def node_table(self) -> list[list[int]]:
+        table: list[list[int]] = self._table.tolist()
+        return table
+
+    def unreliability(self, q: Floats) -> Floats:
+        if self.is_series:
+            return -np.expm1(-self.hazard(q))
+        return self._blockwise(q, lambda columns: self._chances(columns, FAILED)[-1])
+
+    def hazard(self, q: Floats) -> Floats:
+        """−log of the reliability. Both reliability and unreliability follow from it precisely."""
+        with np.errstate(divide="ignore"):
+            if self.is_series:
+                return np.asarray(0.0 - np.log1p(-q).sum(axis=-1))
+            failure = self.unreliability(q)
+            if np.all(failure <= 0.5):
+                return 0.0 - np.log1p(-failure)
+            success = self._blockwise(q, lambda columns: self._chances(columns, WORKS)[-1])
+            return 0.0 - np.where(failure <= 0.5, np.log1p(-failure.clip(0, 1)), np.log(success))
+
+    def importance(self, q: Floats) -> Floats:
+        """Birnbaum's importance: the slope of the unreliability in each subsystem's q."""
+
+        def slopes(columns: Floats) -> Floats:
+            chance, reach = self._chances(columns, FAILED), self._reach(columns)
+            success = self._chances(columns, WORKS) if np.any(chance[-1] > 0.5) else None
+            result = np.zeros_like(columns)
+            for subsystem, nodes, failed, works in self._levels:
+                step = chance[failed] - chance[works]
+                if success is not None:  # subtract whichever pair is the smaller
+                    step = np.where(chance[works] > 0.5, success[works] - success[failed], step)
+                result[subsystem] = (reach[nodes] * step).sum(axis=0)
+            return np.maximum(result, 0)
+
+        return self._blockwise(q, slopes)
+
+    def tangent(self, q: Floats) -> tuple[Floats, Floats, Floats]:
+        """(a, b, c) with log Q(x) ≥ c + Σ a_i log x_i + b_i log(1 − x_i) for every x.
+
+        Q is a sum of disjoint products T_k, the failing paths. By Jensen's inequality
+        log Q ≥ Σ w_k log(T_k / w_k) for any weights that sum to 1. These are w_k = T_k(q) / Q(q),
+        so the bound is tight at q. a_i and b_i weigh the paths on which i fails and works.
+        """
+        q = np.clip(q, 1e-100, 1 - 1e-12)
+        while np.any(lost := (failure := self.unreliability(q)) < 1e-280):
+            q = np.where(lost[..., None], np.minimum(np.sqrt(q), 1 - 1e-12), q)
+
+        def shares(columns: Floats) -> Floats:
+            chance, reach = self._chances(columns, FAILED), self._reach(columns)
+            result = np.zeros((2, *columns.shape))
+            for subsystem, nodes, failed, works in self._levels:
+                result[0, subsystem] = (reach[nodes] * chance[failed]).sum(axis=0)
+                result[1, subsystem] = (reach[nodes] * chance[works]).sum(axis=0)
+            flows = np.concatenate([result[0] * columns, result[1] * (1 - columns)])
+            return np.asarray(flows / chance[-1])
+
+        both = self._blockwise(q, shares)
+        a, b = both[..., : self.size], both[..., self.size :]
+        return a, b, np.log(failure) - (a * np.log(q) + b * np.log1p(-q)).sum(axis=-1)
+
+    def split(self, outcome: int) -> list[tuple[list[int], "Diagram"]]:
+        """Independent blocks, any of which alone brings about `outcome`: series or parallel ones.
+
+        Each is its subsystems, and its own diagram over their positions in that list.
+        """
+        blocks, other = [], 1 - outcome
+        for top, bottom, exit_ in self._blocks(outcome):
+            table = self._table[bottom - 2 : top - 1].copy()
+            members = list(dict.fromkeys(table[::-1, 0].tolist()))
+            position = np.zeros(self.size, dtype=int)
+            position[members] = np.arange(len(members))
+            table[:, 0] = position[table[:, 0]]
+            children = table[:, 1:]
+            renumbered = np.where(children == outcome, outcome, children - bottom + 2)
+            table[:, 1:] = np.where(children == exit_, other, renumbered)
+            blocks.append((members, Diagram(len(members), table)))
+        return blocks
+
+    def _blocks(self, outcome: int) -> Iterator[tuple[int, int, int]]:
+        """The first and last node of each block, and the one node that all its other paths meet."""
+        top, lowest = self.nodes + 1, self.nodes + 1
+        for _, nodes, failed, works in reversed(self._levels):
+            children = np.concatenate([failed, works])
+            lowest = min(lowest, int(children[children != outcome].min()))
+            if nodes.start == 2:
+                yield top, 2, 1 - outcome
+            elif lowest == nodes.start - 1:
+                yield top, nodes.start, lowest
+                top = lowest
+
+    def _blockwise(self, q: Floats, function: Callable[[Floats], Floats]) -> Floats:
+        """Apply a function of (subsystem, design) columns to any array of designs."""
+        flat = q.reshape(-1, self.size)
+        step = max(64, _CELLS // (self.nodes + 2))
+        blocks = [
+            function(np.ascontiguousarray(flat[start : start + step].T)).T
+            for start in range(0, max(len(flat), 1), step)
+        ]
+        result = blocks[0] if len(blocks) == 1 else np.concatenate(blocks)
+        return result.reshape(q.shape[:-1] + result.shape[1:])
+
+    def _chances(self, columns: Floats, outcome: int) -> Floats:
+        """The probability of ending at `outcome` from each node."""
+        chance = np.empty((self.nodes + 2, columns.shape[1]))
+        chance[outcome], chance[1 - outcome] = 1.0, 0.0
+        survive = 1 - columns
+        for i, nodes, failed, works in self._levels:
+            chance[nodes] = chance[failed] * columns[i] + chance[works] * survive[i]
+        return chance
+
+    def _reach(self, columns: Floats) -> Floats:
+        """The probability of passing through each node."""
+        reach = np.ones((self.nodes + 2, columns.shape[1]))
+        factors = np.concatenate([columns, 1 - columns])
+        for nodes, parents, factor, starts in self._incoming:
+            reach[nodes] = np.add.reduceat(reach[parents] * factors[factor], starts, axis=0)
+        return reach
+
+    @cached_property
+    def _incoming(self) -> list[tuple[slice, Ints, Ints, Ints]]:
+        """For each level below the root, the edges into it, sorted by the node they enter."""
+        children = self._table[:, 1:].T.ravel()
+        edges = np.argsort(children, kind="stable")
+        parents = edges % self.nodes + 2
+        factor = self._table[parents - 2, 0] + self.size * (edges >= self.nodes)
+        first = np.searchsorted(children[edges], np.arange(self.nodes + 3))
+        result: list[tuple[slice, Ints, Ints, Ints]] = []
+        for level in self._levels[-2::-1]:
+            span = slice(first[level.nodes.start], first[level.nodes.stop])
+            result.append(
+                (level.nodes, parents[span], factor[span], first[level.nodes] - span.start)
+            )
+        return result
