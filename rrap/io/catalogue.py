@@ -2,7 +2,9 @@
 
 import math
 import re
+import unicodedata
 from bisect import bisect
+from collections import Counter
 from collections.abc import Collection
 from dataclasses import dataclass
 
@@ -105,6 +107,12 @@ def read_catalogue(source: TableSource, *, numbers: Collection[str]) -> Catalogu
     )
 
 
+def name_key(name: str) -> str:
+    """What two spellings of one subsystem's name share: "Feed pump." and "feed_pump" are one."""
+    plain = unicodedata.normalize("NFKC", name).casefold().rstrip(".:")
+    return " ".join(plain.replace("_", " ").split()) or name
+
+
 def _filled(table: Table, quantities: Collection[Quantity]) -> list[bool]:
     """For each row, whether it has anything in those quantities' columns."""
     indexes = [column.index for quantity in quantities for column in quantity.columns.values()]
@@ -149,6 +157,10 @@ def _subsystem_of_each_row(table: Table, quantities: dict[str, Quantity]) -> lis
     written, names = table.texts(table["subsystem"]), table.texts(table["part"])
     has_numbers = _filled(table, quantities.values())
     spellings: dict[str, str] = {}
+    for subsystem, _ in Counter(written).most_common():
+        known = spellings.setdefault(name_key(subsystem), subsystem)
+        if known.casefold() != name_key(known) and subsystem.casefold() == name_key(subsystem):
+            spellings[name_key(subsystem)] = subsystem
     # A skipped total or commented part ends its group: the rows below may have been its own.
     where = table["subsystem"].index
     breaks = sorted(
@@ -161,7 +173,7 @@ def _subsystem_of_each_row(table: Table, quantities: dict[str, Quantity]) -> lis
         previous, group = group, bisect(breaks, table.rows[index].number)
         current = current if group == previous else ""
         if subsystem and subsystem.casefold() not in _DITTO:
-            current = spellings.setdefault(subsystem.casefold(), subsystem)
+            current = spellings[name_key(subsystem)]
             if current != subsystem:
                 table.notes.append(
                     f"{table.name}: the subsystem {shown(subsystem)} is read as {shown(current)}"

@@ -37,6 +37,7 @@ _MULTIPLIER = re.compile(
     r"|(?<![\d.,])1(?P<zeros>(?:[ ,.']?000)+)(?![\d.,])"
     r"|\b(?P<word>thousand|million|mio|billion)s?\b|\b(?P<prefix>[km])(?= ?h(?:rs?|ours)?\b)"
 )
+_UNIT_AS_NAME = re.compile(r"\b(?:fail(?:ure)?s ?(?:per\b|/)|fpmh\b)", re.IGNORECASE)
 _FILLER = re.compile(r"\b(?:failures?|fails?|f|per|pro|in|of|one|operating|x|1)\b|[/×*·,.:-]")
 
 
@@ -63,11 +64,18 @@ class RateUnit:
 def find_quantities(table: Table, names: Collection[str]) -> dict[str, Quantity]:
     """The rates, and the numbers among `names`, that the table has columns for."""
     keys = list(dict.fromkeys([*RATES, *names]))
+    titles = {column: column.title for column in table.columns}
+    if not any(next(_readings(title, list(RATES)), None) for title in titles.values()):
+        # Beside a rate column, one headed "failures per year" is more likely a field record.
+        titles = {
+            column: f"failure rate {title}" if _UNIT_AS_NAME.search(title) else title
+            for column, title in titles.items()
+        }
     taken = set(table.required.values())
     # For each key, its columns by bound, under each spelling of the key in order of preference.
     claims: dict[str, dict[int, dict[str, list[tuple[Column, str]]]]] = {}
-    for column in table.columns:
-        readings = [] if column in taken else sorted(_readings(column.title, keys))
+    for column, title in titles.items():
+        readings = [] if column in taken else sorted(_readings(title, keys))
         if len(readings) > 1 and readings[0][0] == readings[1][0]:
             raise ProblemError(
                 f"{table.name}: the column {shown(column.title)} may be {readings[0][1]!r} or "

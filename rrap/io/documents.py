@@ -15,7 +15,7 @@ from rrap.io.typos import mended, plain_characters
 
 FORMAT = 1
 
-_JSON_START = re.compile(r"\s*(```json\s*)?(\[\s*)?\{")
+_JSON_START = re.compile(r"(?:\s|```json|(?://|#).*)*+(\[\s*)?\{")
 # A Windows path such as "data\new.csv" parses, but wrongly.
 _PATH_ESCAPE = re.compile(r"\\[btnfr]")
 # The TOML parser takes quadratic time on a key with many dots.
@@ -87,7 +87,8 @@ def parse_file(path: PathLike) -> Any:
     try:
         return _parse(mended(text, is_json), is_json)
     except json.JSONDecodeError as error:
-        raise _syntax_error(text, "JSON", error.msg, error.lineno) from None
+        is_cut = not error.doc[error.pos :].strip()
+        raise _syntax_error(text, "JSON", error.msg, None if is_cut else error.lineno) from None
     except tomllib.TOMLDecodeError as error:
         cause, _, where = str(error).rpartition(" (at ")
         line = re.match(r"line (\d+)", where)

@@ -50,9 +50,13 @@ def to_text(data: bytes) -> str:
         if wide:
             raise ProblemError(_NOT_TEXT) from None
         text = _legacy(data.removeprefix(codecs.BOM_UTF8))
-    if "\0" in text.rstrip("\0") or text.startswith("%PDF-"):
+    text = text.rstrip("\0\x1a")
+    if text.startswith("%PDF-"):
         raise ProblemError(_NOT_TEXT)
-    return text.rstrip("\0\x1a")
+    if "\0" in text:
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise ProblemError(f"line {line} holds a NUL byte, so {_NOT_TEXT}")
+    return text
 
 
 def _wide(data: bytes) -> str | None:
@@ -61,7 +65,7 @@ def _wide(data: bytes) -> str | None:
     if head.count(0) * 20 <= len(head):
         return None
     zeros = [head[offset::4].count(0) for offset in range(4)]
-    if min(zeros[1:3]) >= len(head) // 4 > 0:
+    if min(zeros[1:3]) > len(head) // 8:
         return "utf-32-be" if zeros[0] > zeros[3] else "utf-32-le"
     return "utf-16-be" if zeros[0] + zeros[2] > zeros[1] + zeros[3] else "utf-16-le"
 
@@ -104,6 +108,12 @@ def _code_page(words: list[bytes]) -> str:
     from charset_normalizer import from_bytes
 
     likely = [page for page in others if others[page] <= min(others.values()) + 0.02]
+    if "cp949" in likely and "gb18030" in likely:
+        # Korean always reads as Chinese too, but Chinese seldom reads as Korean for long.
+        letters = {character for character in texts["cp949"] if not character.isascii()}
+        if len(letters) >= 5 and all("가" <= letter <= "힣" for letter in letters):
+            return "cp949"
+        likely.remove("cp949")
     repeated = b" ".join([sample] * (1 + 200 // len(sample)))
     matches = from_bytes(repeated, cp_isolation=likely, threshold=1, preemptive_behaviour=False)
     coherence = {page: m.coherence - m.chaos for m in matches for page in m.could_be_from_charset}

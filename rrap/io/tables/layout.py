@@ -10,6 +10,7 @@ from rrap.io.tables.grid import MAX_CELLS, MAX_ROWS, TOO_LARGE, Grid, Row, colum
 from rrap.io.tables.headers import Column, after, fold, matching
 from rrap.io.tables.numerals import is_numeral
 from rrap.io.tables.table import Table
+from rrap.io.tables.units import known_unit
 
 HEADER_WITHIN = 100
 MAX_COLUMNS = 1000
@@ -19,6 +20,7 @@ _TOTAL = re.compile(
     re.IGNORECASE,
 )
 _REMARK = re.compile(r"[#*†‡]|//|(notes?|sources?|remarks?|nb)\b ?\d* ?:", re.IGNORECASE)
+_RULE = re.compile(r":?-{3,}:?|={3,}|_{3,}")
 _BOUND = re.compile(r"(low|high|(most )?likely|min|max|lower|upper|nominal|typical)\b", re.I)
 
 
@@ -74,8 +76,13 @@ def _columns(titles: Sequence[str]) -> list[Column]:
     return [Column(index, title) for index, title in enumerate(titles[:MAX_COLUMNS]) if title]
 
 
+def _has_content(cell: object) -> bool:
+    """Whether the cell is neither empty nor a piece of a line drawn across the table."""
+    return not isinstance(cell, str) or not (cell == "" or _RULE.fullmatch(cell))
+
+
 def _search(grid: Grid, wanted: Mapping[str, Sequence[str]]) -> _Search:
-    filled = (row for row in grid.rows if any(cell != "" for cell in row.cells))
+    filled = (row for row in grid.rows if any(map(_has_content, row.cells)))
     search = _Search(grid, filled, missing=list(wanted))
     best = (-1, 0)
     try:
@@ -156,10 +163,12 @@ def _continues_header(row: Row, header: Row, anchors: Sequence[int]) -> bool:
         and own[0][0] > anchors[0]
         and all(isinstance(cell, str) for _, cell in own)
         and not any(is_numeral(cell) and not str(cell).startswith("1/") for _, cell in own)
-        and not any(
-            i in anchors and fold(str(cell)) and str(cell)[0] not in "([" for i, cell in own
-        )
+        and all(_may_be_unit(str(cell)) for i, cell in own if i in anchors)
     )
+
+
+def _may_be_unit(text: str) -> bool:
+    return not fold(text) or text[0] in "([" or bool(known_unit(text))
 
 
 def _joined(upper: list[str], lower: list[str]) -> list[str]:

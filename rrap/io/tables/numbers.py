@@ -6,7 +6,8 @@
 2. such numbers in the other columns that are read, together with its own currency sign;
 3. the kind of source: commas between cells, or text in Python, go with a decimal point.
 
-Where the evidence conflicts or there is none, the cell is refused.
+Where the evidence conflicts or there is none, the cell is refused. The size of the numbers around
+it never settles a cell, but it can outweigh weak evidence and so have the cell refused.
 """
 
 import datetime
@@ -46,12 +47,29 @@ def read_columns(
     for column in columns:
         _read(column, notes)
         _check_units(column)
-    elsewhere = {
+    elsewhere = {mark: why for column in reversed(columns) for mark, why in _shown(column).items()}
+    # Rates such as 1.5e-5 are often pasted into a sheet that otherwise has decimal commas.
+    is_weak = not elsewhere or (
+        grid.delimiter != ","
+        and "," not in elsewhere
+        and not any(_has_plain_point(column) for column in columns)
+    )
+    return [_values(column, elsewhere, is_weak, grid, notes) for column in columns]
+
+
+def _shown(column: NumberColumn) -> dict[str, str]:
+    """Each decimal mark that the column shows, and where."""
+    return {
         mark: f"{shown(column.cells[index])} has a decimal {_MARKS[mark]}"
-        for column in reversed(columns)
         for mark, index in column.evidence.items()
     }
-    return [_values(column, elsewhere, grid, notes) for column in columns]
+
+
+def _has_plain_point(column: NumberColumn) -> bool:
+    return any(
+        numeral and numeral.with_comma is None and "e" not in str(cell).lower()
+        for cell, numeral in zip(column.cells, column.numerals, strict=True)
+    )
 
 
 def _numeral(cell: object) -> Numeral | None:
@@ -119,12 +137,15 @@ def _check_units(column: NumberColumn) -> None:
 
 
 def _values(
-    column: NumberColumn, elsewhere: dict[str, str], grid: Grid, notes: list[str]
+    column: NumberColumn, elsewhere: dict[str, str], is_weak: bool, grid: Grid, notes: list[str]
 ) -> list[float | None]:
-    own = {
-        mark: f"{shown(column.cells[index])} has a decimal {_MARKS[mark]}"
-        for mark, index in column.evidence.items()
-    }
+    own = _shown(column)
+    plain = [
+        abs(n.with_point)
+        for n in column.numerals
+        if n and n.with_point == n.with_comma and n.with_point
+    ]
+    span = (min(plain), max(plain)) if plain else None
     values: list[float | None] = []
     noted = False
     for index, numeral in enumerate(column.numerals):
@@ -136,6 +157,10 @@ def _values(
         if point is not None and comma is not None and point != comma:
             text = str(column.cells[index])
             reasons = own or _outside_evidence(text, numeral.unit, elsewhere, grid)
+            ordinary = "." in text and (grid.delimiter == "," or grid.kind == "python")
+            is_doubtful = is_weak and not ordinary and not numeral.unit and list(reasons) == ["."]
+            if is_doubtful and span and _distance(point, span) > 50 and _distance(comma, span) < 10:
+                reasons[","] = "the size of the column's other numbers suggests a decimal comma"
             if len(reasons) != 1:
                 small, large = sorted((point, comma), key=abs)
                 doubt = " while ".join(reasons.values()) or "nothing else in the table settles it"
@@ -144,8 +169,7 @@ def _values(
                     f"{doubt}; write it as {large:g}, or with a fourth decimal as {small:.4f}"
                 )
             value = point if "." in reasons else comma
-            ordinary = "." in reasons and "." in text and grid.delimiter != ";"
-            if not (own or noted or ordinary):
+            if not (own or noted or (ordinary and "." in reasons)):
                 noted = True
                 notes.append(
                     f"{column.place(index)}: {shown(text)} is read as {value:g}, and the rest of "
@@ -156,6 +180,11 @@ def _values(
                 checks.number(value, "the cell")
         values.append(value)
     return values
+
+
+def _distance(value: float, span: tuple[float, float]) -> float:
+    """How many times too small or too large the value is to lie within the span."""
+    return max(span[0] / abs(value), abs(value) / span[1])
 
 
 def _outside_evidence(
