@@ -62,6 +62,11 @@ def text(value: object, name: str) -> str:
     return value.strip()
 
 
+def label(value: object, name: str) -> str:
+    """A name, which may be written as a whole number."""
+    return str(value) if type(value) is int and abs(value) < 1e30 else text(value, name)
+
+
 def choice(value: object, name: str, options: Collection[str]) -> str:
     """One of `options`, in any case and with `_` or a space for `-`."""
     if isinstance(value, str):

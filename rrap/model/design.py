@@ -115,7 +115,7 @@ def read_design(evaluator: Evaluator, source: object) -> Design:
     for number, entry in enumerate(entries, 1):
         with at(f"design entry {number}"):
             keys = _fields(entry, ("subsystem", "strategy", "active_units", "parts"))
-            name = checks.text(keys.get("subsystem"), "subsystem")
+            name = checks.label(keys.get("subsystem"), "subsystem")
             if name not in index:
                 raise ProblemError(f"unknown subsystem {shown(name)}; {suggest(name, index)}")
         with at(f"design of subsystem {shown(name)}"):
@@ -201,7 +201,7 @@ def _choice(evaluator: Evaluator, index: int, entry: object) -> PartChoice | Non
     """One entry of `parts`, or None if it has no units."""
     keys = _fields(entry, ("name", "units", *MEASURES))
     names = [part.name for part in evaluator.subsystems[index].parts]
-    name = checks.text(keys.pop("name", names[0] if len(names) == 1 else None), "a part's name")
+    name = checks.label(keys.pop("name", names[0] if len(names) == 1 else None), "a part's name")
     if name not in names:
         raise ProblemError(f"unknown part {shown(name)}; {suggest(name, names)}")
     position = evaluator.first_part[index] + names.index(name)

@@ -2,7 +2,9 @@
 
 import ast
 import inspect
+import keyword
 import math
+import re
 import warnings
 from collections.abc import Callable, Mapping
 from functools import reduce
@@ -133,6 +135,9 @@ def compile_usage(source: object, known: frozenset[str] = frozenset()) -> Formul
             warnings.simplefilter("ignore")
             parsed = ast.parse(text, mode="eval")
     except (SyntaxError, ValueError, RecursionError, MemoryError) as error:
+        if reserved := next(filter(keyword.iskeyword, re.findall(r"\w+", text)), None):
+            fix = "the failure rate is called rate" if reserved == "lambda" else "use another name"
+            raise ProblemError(f"{reserved!r} cannot be a name in a formula; {fix}") from None
         reason = getattr(error, "msg", "it is nested too deeply").split(". Perhaps")[0]
         raise ProblemError(
             f"cannot read the formula {shown(source)}: {reason}; check its brackets and "

@@ -64,6 +64,7 @@ class Part:
 
     def __init__(
         self,
+        /,
         name: str,
         *,
         failure_rate: Quality | None = None,

@@ -14,6 +14,13 @@ if TYPE_CHECKING:
 
 COMMON_RESOURCES = ("cost", "weight", "volume")
 BUILT_IN = RATE_VARIABLES | set(VARIABLES)
+_INSTEAD = {
+    "failure_rate": "a formula calls it rate",
+    "reliability": "a formula calls it r",
+    "mission_time": "a formula calls it t",
+    "mtbf": "write it in terms of rate, such as 1 / rate",
+    "fit": "write 1e9 * rate",
+}
 
 
 def compile_formulas(
@@ -61,10 +68,9 @@ def resource_formulas(
         raise ProblemError(f"{place}: {unknown_key(name, [*PART_KEYS, *allowed])}")
     for resource, formula in written.items():
         for name in sorted(formula.names - BUILT_IN - given - {"shape"}):
-            raise ProblemError(
-                f"usage of {shown(resource)}: unknown name {shown(name)}; give it as a number of "
-                f"the parts, or {suggest(name, [*VARIABLES, 'pi', *sorted(given)])}"
-            )
+            nearest = suggest(name, [*VARIABLES, "pi", *sorted(given)])
+            fix = _INSTEAD.get(name, f"give it as a number of the parts, or {nearest}")
+            raise ProblemError(f"usage of {shown(resource)}: unknown name {shown(name)}; {fix}")
         for name in sorted(formula.names - BUILT_IN - {"shape"}):
             _require(parts, name, f"the formula for {shown(resource)} reads it; add it")
     notes = []

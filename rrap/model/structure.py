@@ -1,6 +1,7 @@
 """The ways to write a system's structure, read into a tree of gates or a directed graph."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
@@ -68,14 +69,17 @@ def mentioned(gate: Gate | int) -> list[int]:
 def parse_structure(source: object, names: Sequence[str]) -> Structure:
     """The structure that `source` describes over the named subsystems, all of which it must use."""
     index = {name: position for position, name in enumerate(names)}
+    # A name may be written in another case, unless two subsystems differ in nothing else.
+    alike = Counter(name.casefold() for name in names)
+    known = {name.casefold(): i for name, i in index.items() if alike[name.casefold()] == 1} | index
     structure: Structure
     if isinstance(source, str):
-        structure = _named(source, index) or _Parser(source, index).parse()
+        structure = _named(source, index) or _Parser(source, known).parse()
     elif isinstance(source, Mapping) and len(checks.table(source, "it", ("paths", "edges"))) == 1:
         if "paths" in source:
-            structure = any_of(*(all_of(*path) for path in _lists(source["paths"], "path", index)))
+            structure = any_of(*(all_of(*path) for path in _lists(source["paths"], "path", known)))
         else:
-            structure = _graph(source["edges"], index)
+            structure = _graph(source["edges"], index, known)
     else:
         raise ProblemError(
             f'must be {", ".join(NAMED)}, an expression such as "a & (b | c)", or a table with '
@@ -90,8 +94,17 @@ def parse_structure(source: object, names: Sequence[str]) -> Structure:
     return structure
 
 
+def is_positional(source: object) -> bool:
+    """Whether the structure's meaning depends on the order of the subsystems."""
+    return isinstance(source, str) and _keyword(source) in ("series-parallel", "bridge")
+
+
+def _keyword(source: str) -> str:
+    return re.sub(r"[\s_]+", "-", source.strip().casefold())
+
+
 def _named(source: str, index: Mapping[str, int]) -> Structure | None:
-    name = re.sub(r"[\s_]+", "-", source.strip().casefold())
+    name = _keyword(source)
     if name == "series":
         return all_of(*index.values())
     if name == "parallel":
@@ -110,10 +123,11 @@ def _named(source: str, index: Mapping[str, int]) -> Structure | None:
 
 
 def _lookup(name: object, index: Mapping[str, int], others: Iterable[str] = ()) -> int:
-    key = name.strip() if isinstance(name, str) else None
-    if key is None or key not in index:
-        raise ProblemError(f"unknown subsystem {shown(name)}; {suggest(name, [*index, *others])}")
-    return index[key]
+    key = checks.label(name, "a subsystem's name")
+    found = index.get(key, index.get(key.casefold()))
+    if found is None:
+        raise ProblemError(f"unknown subsystem {shown(key)}; {suggest(key, [*index, *others])}")
+    return found
 
 
 def _lists(source: object, kind: str, index: Mapping[str, int]) -> list[list[int]]:
@@ -130,10 +144,10 @@ def _lists(source: object, kind: str, index: Mapping[str, int]) -> list[list[int
     return result
 
 
-def _graph(source: object, index: Mapping[str, int]) -> Graph:
+def _graph(source: object, index: Mapping[str, int], known: Mapping[str, int]) -> Graph:
     if "in" in index or "out" in index:
         raise ProblemError("with edges, 'in' and 'out' are the terminals; rename that subsystem")
-    edges = _lists(source, "edge", {**index, "in": IN, "out": OUT})
+    edges = _lists(source, "edge", {**known, "in": IN, "out": OUT})
     for number, edge in enumerate(edges, 1):
         if len(edge) != 2:
             raise ProblemError(f'edge {number}: must be a pair, such as ["in", "pump"]')
