@@ -8,12 +8,13 @@ from collections import Counter
 from collections.abc import Collection
 from dataclasses import dataclass
 
-from rrap.errors import ProblemError, shown
+from rrap.errors import ProblemError, at, shown
 from rrap.io.catalogue_columns import ALIASES, RATES, Quantity, find_quantities
 from rrap.io.catalogue_values import Value, read_values
 from rrap.io.tables import Column, Table, TableSource, read_table
 from rrap.io.tables.headers import fold
 from rrap.io.tables.numerals import PLACEHOLDERS, is_numeral
+from rrap.model.problem import check_size
 
 _NAMES = {
     "subsystem": ("subsystem name", "subsystems", "subsystem id", "block", "stage"),
@@ -50,11 +51,13 @@ class Catalogue:
     notes: tuple[str, ...]
 
 
-def read_catalogue(source: TableSource, *, numbers: Collection[str]) -> Catalogue:
+def read_catalogue(
+    source: TableSource, *, numbers: Collection[str], subsystems: Collection[str] = ()
+) -> Catalogue:
     """The parts in a CSV file, a workbook, a list of rows or a DataFrame.
 
     `numbers` are the names, other than rates, that a part may give a number for.
-    A key whose cell is empty is left out.
+    A key whose cell is empty is left out. `subsystems` are the spellings that the problem uses.
     """
     table = read_table(
         source,
@@ -63,6 +66,8 @@ def read_catalogue(source: TableSource, *, numbers: Collection[str]) -> Catalogu
         expected=[name for rate in RATES for name in (rate, *ALIASES.get(rate, ()))],
         label="the catalogue",
     )
+    with at(table.name):
+        check_size(0, sum(cell != "" for cell in table.cells(table["part"])))
     quantities = find_quantities(table, [*numbers, "shape"])
     if "shape" in quantities and "shape" not in numbers:
         cells = table.cells(next(iter(quantities["shape"].columns.values())))
@@ -76,7 +81,7 @@ def read_catalogue(source: TableSource, *, numbers: Collection[str]) -> Catalogu
             "head one failure_rate, mtbf, fit or reliability"
         )
     _set_aside_non_parts(table, quantities)
-    subsystems = _subsystem_of_each_row(table, quantities)
+    owners = _subsystem_of_each_row(table, quantities, subsystems)
     lifetime = None if "lifetime" in quantities else _lifetime_column(table)
     lifetimes = table.texts(lifetime) if lifetime else [""] * len(table)
     values = read_values(table, quantities)
@@ -90,10 +95,10 @@ def read_catalogue(source: TableSource, *, numbers: Collection[str]) -> Catalogu
         entry = Entry(table.place(index), {"name": name, **given})
         if lifetimes[index] and lifetimes[index].casefold() not in PLACEHOLDERS:
             entry.keys["lifetime"] = lifetimes[index]
-        first = parts.setdefault(subsystems[index], {}).setdefault(name, entry)
+        first = parts.setdefault(owners[index], {}).setdefault(name, entry)
         if first.keys != entry.keys:
             raise ProblemError(
-                f"{table.place(index, table['part'])}: {shown(subsystems[index])} already has a "
+                f"{table.place(index, table['part'])}: {shown(owners[index])} already has a "
                 f"part {shown(name)} ({first.place}); rename or remove one"
             )
     if not parts:
@@ -107,7 +112,7 @@ def read_catalogue(source: TableSource, *, numbers: Collection[str]) -> Catalogu
     )
 
 
-def name_key(name: str) -> str:
+def _name_key(name: str) -> str:
     """What two spellings of one subsystem's name share: "Feed pump." and "feed_pump" are one."""
     plain = unicodedata.normalize("NFKC", name).casefold().rstrip(".:")
     return " ".join(plain.replace("_", " ").split()) or name
@@ -152,15 +157,22 @@ def _set_aside_non_parts(table: Table, quantities: dict[str, Quantity]) -> None:
     table.set_aside(aside)
 
 
-def _subsystem_of_each_row(table: Table, quantities: dict[str, Quantity]) -> list[str]:
+def _spellings(written: list[str], declared: Collection[str]) -> dict[str, str]:
+    """The subsystem that each written name means: a declared one, or its plainest spelling."""
+    names = [name for name, _ in Counter(written).most_common()]
+    chosen: dict[str, str] = {}
+    for name in [*declared, *sorted(names, key=lambda name: name.casefold() != _name_key(name))]:
+        chosen.setdefault(_name_key(name), name)
+    return {name: name if name in declared else chosen[_name_key(name)] for name in names}
+
+
+def _subsystem_of_each_row(
+    table: Table, quantities: dict[str, Quantity], declared: Collection[str]
+) -> list[str]:
     """Each row's subsystem: an empty cell continues the one above."""
     written, names = table.texts(table["subsystem"]), table.texts(table["part"])
     has_numbers = _filled(table, quantities.values())
-    spellings: dict[str, str] = {}
-    for subsystem, _ in Counter(written).most_common():
-        known = spellings.setdefault(name_key(subsystem), subsystem)
-        if known.casefold() != name_key(known) and subsystem.casefold() == name_key(subsystem):
-            spellings[name_key(subsystem)] = subsystem
+    spellings = _spellings(written, declared)
     # A skipped total or commented part ends its group: the rows below may have been its own.
     where = table["subsystem"].index
     breaks = sorted(
@@ -173,7 +185,7 @@ def _subsystem_of_each_row(table: Table, quantities: dict[str, Quantity]) -> lis
         previous, group = group, bisect(breaks, table.rows[index].number)
         current = current if group == previous else ""
         if subsystem and subsystem.casefold() not in _DITTO:
-            current = spellings[name_key(subsystem)]
+            current = spellings[subsystem]
             if current != subsystem:
                 table.notes.append(
                     f"{table.name}: the subsystem {shown(subsystem)} is read as {shown(current)}"

@@ -4,6 +4,7 @@ import json
 import math
 import re
 import tomllib
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -11,7 +12,7 @@ from typing import Any
 from rrap import checks
 from rrap.errors import ProblemError, shown
 from rrap.io.files import PathLike, decode, read_bytes
-from rrap.io.typos import mended, plain_characters
+from rrap.io.typos import mended, plain_characters, unquoted
 
 FORMAT = 1
 
@@ -61,15 +62,16 @@ _FIXES = (
 )
 
 
-def read_document(path: PathLike) -> dict[str, Any]:
+def read_document(path: PathLike, *, screen: Callable[[str], None] | None = None) -> dict[str, Any]:
     """A TOML or JSON file's top-level table, without its checked `format` key.
 
+    `screen` sees the text first, and may refuse it before time is spent on parsing.
     Errors do not name the file; callers wrap them in `at(path)`.
     """
-    return without_format(parse_file(path))
+    return without_format(parse_file(path, screen=screen))
 
 
-def parse_file(path: PathLike) -> Any:
+def parse_file(path: PathLike, *, screen: Callable[[str], None] | None = None) -> Any:
     """Whatever a TOML or JSON file holds."""
     data = read_bytes(path)
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"{\\rtf")):
@@ -80,6 +82,8 @@ def parse_file(path: PathLike) -> Any:
     text = plain_characters(decode(data))
     if not text.strip():
         raise ProblemError("the file is empty")
+    if screen:
+        screen(text)
     is_json = Path(path).suffix.lower() == ".json" or bool(_JSON_START.match(text))
     if not _PATH_ESCAPE.search(text):
         with suppress(json.JSONDecodeError, tomllib.TOMLDecodeError):
@@ -127,7 +131,7 @@ def _syntax_error(text: str, language: str, cause: str, number: int | None) -> P
 def without_format(document: object) -> dict[str, Any]:
     """The document's other keys, once its `format` is known to be readable."""
     content = checks.table(document, "the file")
-    version = checks.integer(content.pop("format", FORMAT), "format", least=1)
+    version = checks.integer(unquoted(content.pop("format", FORMAT)), "format", least=1)
     if version > FORMAT:
         raise ProblemError(
             f"format {version} is newer than this rrap, which reads up to format {FORMAT}; "

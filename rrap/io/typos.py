@@ -5,6 +5,7 @@ Only what has one possible meaning is mended, and every line keeps its number.
 
 import re
 import unicodedata
+from typing import Any
 
 from rrap.errors import ProblemError, shown
 from rrap.io.tables.numerals import read_numeral
@@ -83,6 +84,28 @@ def mended(text: str, is_json: bool) -> str:
         previous, previous_at = token, len(out)
         out.append(token)
     return "".join(out)
+
+
+def unquoted(value: object) -> Any:
+    """The value with each number that is stored as text, such as "2,5e-5", made a number.
+
+    Text that has a unit, or two readings as "1,200" has, stays text for the caller to refuse.
+    """
+    if isinstance(value, dict):
+        return {key: _unquoted(item) for key, item in value.items()}
+    return [_unquoted(item) for item in value] if isinstance(value, list) else _unquoted(value)
+
+
+def _unquoted(value: object) -> object:
+    if not isinstance(value, str):
+        return value
+    try:
+        point, comma, unit, _ = read_numeral(value.strip())
+    except ProblemError:
+        return value
+    if unit or (None not in (point, comma) and point != comma):
+        return value
+    return comma if point is None else point
 
 
 def _string(token: str) -> str:

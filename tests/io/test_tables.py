@@ -128,6 +128,7 @@ def test_what_is_not_one_number_is_refused(text, cell):
         ("name;x\na;1,200\nb;950.5", [1200, 950.5]),
         ("name;x\na;1.200\nb;1.000.000", [1200, 1e6]),
         ("name;x;y\na;1.200;2,5", [1200]),
+        ("name;x;y;z\na;1.200;2,5;1.5e-5", [1200]),
         ("name;x;y\na;1,200;2,5e-5", [1.2]),
         ("name;x;y\na;1.250;2.5e-5\nb;3;1", [1.25, 3]),
         ("name;x;y\na;1.200;1.5e-5\nb;9,5;1", [1200, 9.5]),

@@ -49,11 +49,10 @@ def read_columns(
         _check_units(column)
     elsewhere = {mark: why for column in reversed(columns) for mark, why in _shown(column).items()}
     # Rates such as 1.5e-5 are often pasted into a sheet that otherwise has decimal commas.
-    is_weak = not elsewhere or (
-        grid.delimiter != ","
-        and "," not in elsewhere
-        and not any(_has_plain_point(column) for column in columns)
-    )
+    may_be_pasted = grid.delimiter != "," and not any(map(_has_plain_point, columns))
+    if may_be_pasted and "," in elsewhere and grid.delimiter == ";":
+        elsewhere.pop(".", None)
+    is_weak = not elsewhere or (may_be_pasted and "," not in elsewhere)
     return [_values(column, elsewhere, is_weak, grid, notes) for column in columns]
 
 
