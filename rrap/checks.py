@@ -19,6 +19,8 @@ def number(
     most: float | None = None,
 ) -> float:
     """A finite number within the given open (`above`, `below`) or closed bounds."""
+    if type(value) is float and math.isfinite(value) and above is least is below is most is None:
+        return value  # the commonest case by far in a large catalogue
     if isinstance(value, bool) or not isinstance(value, Real | Decimal):
         hint = ", written without quotes or a unit" if isinstance(value, str) else ""
         raise ProblemError(f"{name} must be a number{hint}, not {shown(value)}")
