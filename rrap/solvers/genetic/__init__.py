@@ -1,0 +1,1 @@
+"""The genetic algorithm: its settings, operators and fitness, and the PyGAD loop."""

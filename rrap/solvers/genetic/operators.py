@@ -1,0 +1,120 @@
+"""Selection, crossover and mutation, each on a whole generation at once.
+
+Genes are floats from 0 to 1, one row per design. What an operator returns is clipped to that range.
+"""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, TypeAlias
+
+import numpy as np
+from numpy.random import Generator
+
+from rrap.types import Bools, Floats, Ints
+
+if TYPE_CHECKING:
+    from rrap.solvers.encoding import Encoding
+
+#: (values, count, rng) → the positions of `count` parents. A lower value is a better design.
+Selection: TypeAlias = Callable[[Floats, int, Generator], Ints]
+#: (first, second, rng) → one child for each row of the two arrays of parents.
+Crossover: TypeAlias = Callable[[Floats, Floats, Generator], Floats]
+#: (genes, rate, rng) → one mutant for each row.
+Mutation: TypeAlias = Callable[[Floats, float, Generator], Floats]
+
+TOURNAMENT_SIZE = 5
+ROULETTE_PRESSURE = 5.0
+
+
+def tournament(values: Floats, count: int, rng: Generator) -> Ints:
+    """Each parent is the best of five designs drawn at random."""
+    drawn = rng.integers(len(values), size=(count, TOURNAMENT_SIZE))
+    return drawn[np.arange(count), values[drawn].argmin(axis=1)]
+
+
+def roulette(values: Floats, count: int, rng: Generator) -> Ints:
+    """Parents are drawn with weights exp(−5 · value / worst value)."""
+    weights = np.exp(-ROULETTE_PRESSURE * (values / (values.max() or 1.0)))
+    return rng.choice(len(values), size=count, p=weights / weights.sum())
+
+
+def random(values: Floats, count: int, rng: Generator) -> Ints:
+    """Every design is as likely a parent as any other."""
+    return rng.integers(len(values), size=count)
+
+
+def difference(first: Floats, second: Floats, rng: Generator) -> Floats:
+    """Some of a parent's genes move by a share of the difference between two other parents.
+
+    Such steps shrink with the population's spread and follow the limits that it presses against.
+    """
+    step = rng.uniform(0.3, 1.0, (len(first), 1)) * (second - rng.permutation(second))
+    # Half the children move in nearly all genes, along a limit; the others in just a few.
+    share = np.where(rng.random((len(first), 1)) < 0.5, 0.9, min(0.5, 3 / first.shape[1]))
+    return first + step * _some_genes(first, share, rng)
+
+
+def two_point(first: Floats, second: Floats, rng: Generator) -> Floats:
+    """The genes between two cuts come from the second parent."""
+    count, size = first.shape
+    one = rng.integers(size + 1, size=(count, 1))
+    other = (one + rng.integers(1, size + 1, size=(count, 1))) % (size + 1)
+    return np.where((np.arange(size) >= one) != (np.arange(size) >= other), second, first)
+
+
+def uniform(first: Floats, second: Floats, rng: Generator) -> Floats:
+    """Each gene comes from either parent."""
+    return np.where(rng.random(first.shape) < 0.5, second, first)
+
+
+def gaussian(genes: Floats, rate: float, rng: Generator) -> Floats:
+    """Some genes take a normal step, whose deviation is from 2% to 50% of their range."""
+    chosen = np.nonzero(_some_genes(genes, rate, rng))
+    count, mutants = len(chosen[0]), genes.copy()
+    mutants[chosen] += rng.normal(size=count) * 0.02 * 25 ** rng.random(count)
+    return mutants
+
+
+def uniform_reset(genes: Floats, rate: float, rng: Generator) -> Floats:
+    """Some genes are drawn afresh."""
+    return np.where(_some_genes(genes, rate, rng), rng.random(genes.shape), genes)
+
+
+def max_min(encoding: "Encoding") -> Mutation:
+    """The mutation that redraws the genes of the most and of the least reliable subsystem."""
+    evaluator = encoding.evaluator
+
+    def mutate(genes: Floats, rate: float, rng: Generator) -> Floats:
+        blocks = encoding.blocks(encoding.from_unit(genes))
+        failure = np.concatenate([evaluator.failure(encoding.decode(block)) for block in blocks])
+        failure = failure.reshape(len(genes), evaluator.size)
+        chosen = encoding.owner == failure.argmin(axis=1)[:, None]
+        chosen |= encoding.owner == failure.argmax(axis=1)[:, None]
+        return np.where(chosen, rng.random(genes.shape), genes)
+
+    return mutate
+
+
+SELECTIONS: dict[str, Selection] = {
+    "tournament": tournament,
+    "roulette": roulette,
+    "random": random,
+}
+CROSSOVERS: dict[str, Crossover] = {
+    "difference": difference,
+    "two-point": two_point,
+    "uniform": uniform,
+}
+#: Each is made for a problem's encoding, as max-min has to know the subsystems.
+MUTATIONS: dict[str, Callable[["Encoding"], Mutation]] = {
+    "gaussian": lambda _: gaussian,
+    "uniform-reset": lambda _: uniform_reset,
+    "max-min": max_min,
+}
+
+
+def _some_genes(genes: Floats, share: Floats | float, rng: Generator) -> Bools:
+    """Each gene with probability `share`, and one at random in a row that would have none."""
+    chosen = rng.random(genes.shape) < share
+    empty = np.flatnonzero(~chosen.any(axis=1))
+    chosen[empty, rng.integers(genes.shape[1], size=len(empty))] = True
+    return chosen
