@@ -12,6 +12,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from rrap.analysis.analyze import Analysis as Analysis
+    from rrap.analysis.analyze import analyze as analyze
     from rrap.errors import ProblemError as ProblemError
     from rrap.fuzzy import Triangular as Triangular
     from rrap.io.problems import load as load
@@ -25,10 +27,13 @@ if TYPE_CHECKING:
     from rrap.model.parts import Tunable as Tunable
     from rrap.model.problem import Problem as Problem
     from rrap.model.result import Result as Result
+    from rrap.report.bom import write_bom as write_bom
+    from rrap.report.design_page import write_report as write_report
     from rrap.solvers.solve import solve as solve
 
 _HOMES = {
     "Allocation": "model.design",
+    "Analysis": "analysis.analyze",
     "Part": "model.parts",
     "PartChoice": "model.design",
     "Problem": "model.problem",
@@ -37,10 +42,13 @@ _HOMES = {
     "Subsystem": "model.parts",
     "Triangular": "fuzzy",
     "Tunable": "model.parts",
+    "analyze": "analysis.analyze",
     "evaluate": "model.evaluation",
     "load": "io.problems",
     "shipped_problems": "io.shipped",
     "solve": "solvers.solve",
+    "write_bom": "report.bom",
+    "write_report": "report.design_page",
     "write_starter": "io.shipped",
 }
 _MODULES = ("maintenance", "plots")

@@ -1,16 +1,14 @@
-"""The options that commands on an allocation problem share, and how they end."""
+"""The options that commands on an allocation problem share, and how they load it."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from rrap.cli.common import note, print_json, show
 from rrap.errors import ProblemError, at, shown
 
 if TYPE_CHECKING:
     from rrap.model.problem import Problem
-    from rrap.model.result import Result
 
 ProblemArgument = Annotated[
     str,
@@ -95,20 +93,13 @@ def _limit(text: str) -> tuple[str, float]:
     raise ProblemError(f"--limit {shown(text)}: write NAME=VALUE, such as --limit cost=250.5")
 
 
-def finish(result: "Result", *, json: bool, output: Path | None) -> None:
-    """Print the result, write the files asked for, and exit with 1 if it is not feasible."""
-    from rrap.io.documents import to_json
-    from rrap.io.files import write_atomic
+def input_files(source: str, catalogue: Path | None) -> list[Path]:
+    """The files of a problem that has been loaded, which no output may replace."""
+    from rrap.io.documents import read_document
+    from rrap.io.shipped import locate
 
-    note(result.notes)
-    if json:
-        note(result.violations)
-        print_json(result.to_dict())
-    else:
-        from rrap.report.results import result_blocks
-
-        show(*result_blocks(result))
-    if output is not None:
-        write_atomic(output, to_json(result.to_dict()) + "\n")
-    if result.status in ("infeasible", "unknown"):
-        raise typer.Exit(1)
+    path = locate(source)
+    files = [path] if catalogue is None else [path, catalogue]
+    if path.is_file() and isinstance(own := read_document(path).get("catalogue"), str):
+        files.append(path.parent / own.strip().replace("\\", "/"))
+    return files

@@ -3,6 +3,7 @@
 Nothing heavy is imported at the top of any `cli` module, so that `--help` stays quick.
 """
 
+import os
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -11,6 +12,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from rrap.errors import ProblemError
 from rrap.report.text import printable
 
 if TYPE_CHECKING:
@@ -50,13 +52,28 @@ def note(messages: Iterable[str]) -> None:
         sys.stderr.write(f"note: {printable(message)}\n")
 
 
-def check_outputs(*paths: Path | None) -> None:
-    """Refuse output paths that cannot be written, before the work starts."""
+def check_outputs(*paths: Path | None, inputs: Iterable[Path] = ()) -> None:
+    """Refuse, before the work starts, paths that cannot be written or would replace an input."""
     from rrap.io.files import check_writable
 
-    for path in paths:
-        if path is not None:
+    taken = dict.fromkeys(inputs, "an input of this command")
+    for path in filter(None, paths):
+        if str(path).startswith("--"):
+            raise ProblemError(f"{path} looks like an option; give a file name before it")
+        try:
             check_writable(path)
+            for other, role in taken.items():
+                if _same_file(path, other):
+                    raise ProblemError(f"{path}: this is also {role}; choose another name")
+        except OSError as error:
+            raise ProblemError(f"{path}: cannot be written: {error.strerror}") from None
+        taken[path] = "another output"
+
+
+def _same_file(one: Path, other: Path) -> bool:
+    if one.exists():
+        return one.is_file() and other.exists() and one.samefile(other)
+    return os.path.realpath(one) == os.path.realpath(other)
 
 
 @contextmanager

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from rrap.cli import allocation, common
+from rrap.cli import allocation, common, outputs
 from rrap.errors import at
 
 
@@ -21,6 +21,10 @@ def evaluate(
     catalogue: allocation.CatalogueOption = None,
     json: common.JsonOption = False,
     output: allocation.OutputOption = None,
+    report: common.ReportOption = None,
+    bom: outputs.BomOption = None,
+    analyze: outputs.AnalyzeOption = False,
+    analysis_time: outputs.AnalysisTimeOption = None,
 ) -> None:
     """Work out the reliability and resource use of a given design.
 
@@ -29,7 +33,6 @@ def evaluate(
     from rrap.io.documents import parse_file, without_format
     from rrap.model.evaluation import evaluate as evaluate_design
 
-    common.check_outputs(output)
     loaded = allocation.load_problem(
         problem,
         catalogue=catalogue,
@@ -38,9 +41,11 @@ def evaluate(
         target=target,
         minimize=minimize,
     )
+    wanted = outputs.Outputs(json, output, report, bom, analyze, analysis_time)
+    wanted.check(allocation.input_files(problem, catalogue), design)
     with at(design):
         content = parse_file(design)
         result = evaluate_design(
             loaded, content if isinstance(content, list) else without_format(content)
         )
-    allocation.finish(result, json=json, output=output)
+    wanted.finish(result)

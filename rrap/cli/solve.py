@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 import typer
 
-from rrap.cli import allocation, common
+from rrap.cli import allocation, common, outputs
 
 
 def solve(
@@ -31,6 +31,10 @@ def solve(
     gap: allocation.GapOption = 1e-4,
     json: common.JsonOption = False,
     output: allocation.OutputOption = None,
+    report: common.ReportOption = None,
+    bom: outputs.BomOption = None,
+    analyze: outputs.AnalyzeOption = False,
+    analysis_time: outputs.AnalysisTimeOption = None,
     seed: common.SeedOption = None,
     preset: Annotated[
         str | None,
@@ -74,7 +78,6 @@ def solve(
     """
     from rrap.solvers.solve import solve as solve_problem
 
-    common.check_outputs(output)
     loaded = allocation.load_problem(
         problem,
         catalogue=catalogue,
@@ -84,6 +87,8 @@ def solve(
         target=target,
         minimize=minimize,
     )
+    wanted = outputs.Outputs(json, output, report, bom, analyze, analysis_time)
+    wanted.check(allocation.input_files(problem, catalogue))
     genetic: dict[str, Any] = {
         "preset": preset,
         "selection": selection,
@@ -106,4 +111,4 @@ def solve(
             progress=progress,
             **genetic,
         )
-    allocation.finish(result, json=json, output=output)
+    wanted.finish(result)

@@ -1,0 +1,141 @@
+"""The best designs of several variants of one problem, found within one time budget."""
+
+import dataclasses
+import math
+import time
+from collections.abc import Mapping
+from typing import Any
+
+from rrap.model.design import Design
+from rrap.model.evaluation import evaluate
+from rrap.model.parts import Tunable
+from rrap.model.problem import Problem, evaluator_of
+from rrap.model.result import Result, Status
+from rrap.types import Progress
+
+#: The relative gap of every proof here.
+GAP = 1e-4
+
+_OWN = "the problem as it is"
+
+
+def best_designs(
+    result: Result, variants: Mapping[str, Problem], deadline: float, progress: Progress | None
+) -> tuple[Result, dict[str, Result]]:
+    """The best known result for the result's own problem, and for each named variant.
+
+    Every design found is tried on every variant. So a search that is cut short never makes a
+    looser limit look worse, nor credits it with a design that the old limit allowed too.
+    """
+    from rrap.solvers.solve import solve
+
+    problems = {_OWN: result.problem, **variants}
+    settled = result.status == "optimal" and (result.gap or 0.0) <= GAP
+    solved = {name: result for name in problems if settled and problems[name] is result.problem}
+    pending = [name for name in problems if name not in solved]
+    usual = result.seconds if settled else 0.0
+    for done, name in enumerate(pending):
+        left = deadline - time.perf_counter()
+        if twin := next((r for r in solved.values() if r.problem is problems[name]), None):
+            solved[name] = twin
+        elif left > 0:
+            if progress:
+                progress(done / len(pending), f"Solving for {name}")
+            # A few proofs are worth more than many searches that all stop just short of one.
+            share = max(left / (len(pending) - done), min(2 * usual, left / 2))
+            solved[name] = solve(problems[name], seed=result.seed, time_limit=share, gap=GAP)
+    designs = [found.design for found in solved.values() if found.design]
+    if _uses_allowed_strategies(result):
+        designs.insert(0, result.design)
+    pool = [_at_own_rates(result.problem, design) for design in dict.fromkeys(designs)]
+    # Variants that differ only in their limits give a design the same value.
+    by_method = {problem.defuzzify: problem for problem in problems.values()}
+    tried = {method: [evaluate(p, design) for design in pool] for method, p in by_method.items()}
+    best = {name: _best(p, tried[p.defuzzify], solved.get(name)) for name, p in problems.items()}
+    return best.pop(_OWN), best
+
+
+def hardware(design: Design) -> list[tuple[int, dict[str, int], str]]:
+    """What each subsystem is built from, leaving out the rates and names that change nothing."""
+    return [
+        (
+            allocation.active_units,
+            {part.name: part.units for part in allocation.parts},
+            "warm"
+            if allocation.strategy == "warm" and allocation.units > allocation.active_units
+            else "",
+        )
+        for allocation in design
+    ]
+
+
+def as_good(candidate: Result, best: Result) -> bool:
+    """Whether the candidate is feasible and no worse than the best, as far as a proof can tell."""
+    if candidate.status == "infeasible" or candidate.value is None or best.value is None:
+        return False
+    return candidate.value <= best.value * (1 + GAP)
+
+
+def is_proven(result: Result) -> bool:
+    return result.status in ("optimal", "infeasible")
+
+
+def in_place_of(solved: Result, evaluated: Result) -> Result:
+    """An evaluated design as the outcome of a search, with the bound that the search proved."""
+    value = evaluated.value or 0.0
+    bound = None if solved.bound is None else min(solved.bound, value)
+    gap = None if bound is None else (value - bound) / (value or 1.0)
+    proven = gap is not None and gap <= GAP and solved.status != "infeasible"
+    status: Status = "optimal" if proven else "feasible"
+    return dataclasses.replace(
+        evaluated, method=solved.method, status=status, seconds=solved.seconds, bound=bound, gap=gap
+    )
+
+
+def _best(problem: Problem, pool: list[Result], solved: Result | None) -> Result:
+    best = solved or Result(problem=problem, method="exact", status="unknown")
+    for rival in sorted(pool, key=lambda rival: rival.value or 0.0):
+        if best.value is not None and not (rival.value or 0.0) < best.value * (1 - 1e-12):
+            break
+        if all(rival.usage[name] <= most * 1.001 for name, most in problem.limits.items()):
+            tried = evaluate(problem, rival.design)
+            if tried.status != "infeasible":
+                return in_place_of(best, tried)
+    return best
+
+
+def has_other_rates(result: Result) -> bool:
+    """Whether an evaluated design brought rates that the problem does not give its parts."""
+    if result.method != "evaluate":
+        return False
+    own = evaluate(result.problem, _at_own_rates(result.problem, result.design))
+    pairs = zip(own.fuzzy_unreliability or (), result.fuzzy_unreliability or (), strict=True)
+    return not all(math.isclose(a, b, rel_tol=1e-9) for a, b in pairs)
+
+
+def _uses_allowed_strategies(result: Result) -> bool:
+    """`evaluate` takes any strategy, but a design with another one is no rival of the optimum."""
+    return result.method != "evaluate" or all(
+        allocation.strategy in subsystem.strategy
+        or ("mixed" in subsystem.strategy and allocation.strategy != "warm")
+        for subsystem, allocation in zip(result.problem.subsystems, result.design, strict=True)
+    )
+
+
+def _at_own_rates(problem: Problem, design: Design) -> list[dict[str, Any]]:
+    """The design at the problem's rates, as an evaluated one may have brought others."""
+    evaluator = evaluator_of(problem)
+    tunable = {
+        (owner, part.name)
+        for owner, part, rates in zip(
+            evaluator.owner.tolist(), evaluator.parts, evaluator.rates, strict=True
+        )
+        if isinstance(rates, Tunable)
+    }
+    entries = [allocation.to_dict() for allocation in design]
+    for index, entry in enumerate(entries):
+        for part in entry["parts"]:
+            _, likely, _ = part.pop("failure_rate")
+            if (index, part["name"]) in tunable:
+                part["failure_rate"] = likely
+    return entries

@@ -1,0 +1,137 @@
+"""How `solve` and `evaluate` end: what they print, the files they write, and their status."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from rrap import checks
+from rrap.cli.common import check_outputs, note, print_json, progress_bar, show
+from rrap.errors import ProblemError
+
+if TYPE_CHECKING:
+    from rrap.analysis.analyze import Analysis
+    from rrap.model.result import Result
+
+BomOption = Annotated[
+    Path | None, typer.Option(metavar="FILE.csv", help="Also write the bill of materials.")
+]
+AnalyzeOption = Annotated[
+    bool,
+    typer.Option(
+        "--analyze", help="Add the fuzzy range, MTTF, importances and what-ifs to the output."
+    ),
+]
+AnalysisTimeOption = Annotated[
+    float | None,
+    typer.Option(
+        metavar="SECONDS",
+        help="Time for the what-ifs of --analyze and --report; 0 leaves them out.  [default: 5]",
+    ),
+]
+
+
+@dataclass(frozen=True)
+class Outputs:
+    """What the command line asks to be done with the result."""
+
+    json: bool
+    output: Path | None
+    report: Path | None
+    bom: Path | None
+    analyze: bool
+    analysis_time: float | None
+
+    def check(self, inputs: Iterable[Path], design: Path | None = None) -> None:
+        """Refuse what could not be done, before the work starts."""
+        check_outputs(self.output, self.report, self.bom, inputs=inputs)
+        if design is not None:  # a result holds its design, so it alone may replace that file
+            check_outputs(self.report, self.bom, inputs=[design])
+        if self.analysis_time is not None:
+            checks.number(self.analysis_time, "--analysis-time", least=0)
+            if not (self.analyze or self.report):
+                raise ProblemError("--analysis-time needs --analyze or --report; add one of them")
+        if self.report is not None:
+            from rrap.report.design_page import check_report_name
+
+            check_report_name(self.report)
+        if self.bom is not None:
+            from rrap.report.bom import check_bom_name
+
+            check_bom_name(self.bom)
+
+    def finish(self, result: "Result") -> None:
+        """Write the files, print the result whatever became of them, and set the exit status."""
+        analysis, failures = None, list[str]()
+        try:
+            with _recorded(failures):
+                self._save_bom(result)
+            with _recorded(failures):
+                analysis = self._analysis(result)
+            if self.report is not None:
+                from rrap.report.design_page import write_report
+
+                with _recorded(failures):
+                    write_report(analysis or result, self.report, time_limit=0)
+        finally:
+            with _recorded(failures):
+                self._save_json(result, analysis)
+            self._print(result, analysis)
+        if failures:
+            raise ProblemError("; ".join(failures))
+        if result.status in ("infeasible", "unknown"):
+            raise typer.Exit(1)
+
+    def _analysis(self, result: "Result") -> "Analysis | None":
+        if not (result.design and (self.analyze or self.report)):
+            return None
+        from rrap.analysis.analyze import TIME_LIMIT, analyze
+
+        seconds = TIME_LIMIT if self.analysis_time is None else self.analysis_time
+        with progress_bar("Analysing") as progress:
+            return analyze(result, time_limit=seconds, progress=progress)
+
+    def _content(self, result: "Result", analysis: "Analysis | None") -> dict[str, object]:
+        extra = {"analysis": analysis.to_dict() if analysis else None} if self.analyze else {}
+        return result.to_dict() | extra
+
+    def _save_json(self, result: "Result", analysis: "Analysis | None") -> None:
+        from rrap.io.documents import to_json
+        from rrap.io.files import write_atomic
+
+        if self.output is not None:
+            write_atomic(self.output, to_json(self._content(result, analysis)) + "\n")
+
+    def _save_bom(self, result: "Result") -> None:
+        if self.bom is not None and not result.design:
+            note([f"there is no design, so {self.bom} was not written"])
+        elif self.bom is not None:
+            from rrap.report.bom import write_bom
+
+            write_bom(result, self.bom)
+
+    def _print(self, result: "Result", analysis: "Analysis | None") -> None:
+        note([*result.notes, *(analysis.notes if analysis else ())])
+        if self.json:
+            note(result.violations)
+            print_json(self._content(result, analysis))
+            return
+        from rrap.report.results import result_blocks
+
+        show(*result_blocks(result))
+        if self.analyze and analysis is not None:
+            from rrap.report.analysis_text import analysis_blocks
+
+            show(*analysis_blocks(analysis))
+
+
+@contextmanager
+def _recorded(failures: list[str]) -> Iterator[None]:
+    """Keep a failure for later, so that it costs none of the other outputs."""
+    try:
+        yield
+    except ProblemError as error:
+        failures.append(str(error))

@@ -1,0 +1,26 @@
+"""The report's plots, as functions.
+
+Each takes a result or its analysis, draws on the Matplotlib axes `ax`, or on those of a new
+figure, and returns the axes. None uses pyplot or changes Matplotlib's settings.
+"""
+
+from rrap.report.charts.design import block_diagram, convergence, resource_use
+from rrap.report.charts.levers import importance, limit_gains, safe_choice, uncertainty
+from rrap.report.charts.trust import (
+    fuzzy_reliability,
+    reliability_over_time,
+    unreliability_over_time,
+)
+
+__all__ = [
+    "block_diagram",
+    "convergence",
+    "fuzzy_reliability",
+    "importance",
+    "limit_gains",
+    "reliability_over_time",
+    "resource_use",
+    "safe_choice",
+    "uncertainty",
+    "unreliability_over_time",
+]

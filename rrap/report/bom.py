@@ -1,0 +1,115 @@
+"""The bill of materials: its lines, its table and its CSV file."""
+
+import csv
+import io
+from dataclasses import dataclass
+from pathlib import Path
+
+from rrap.analysis.analyze import Analysis, result_of
+from rrap.errors import ProblemError
+from rrap.fuzzy import Triangular
+from rrap.io.files import PathLike, write_atomic
+from rrap.model.design import rows_of
+from rrap.model.problem import evaluator_of
+from rrap.model.result import Result
+from rrap.model.rows import Rows
+from rrap.report.text import printable
+
+#: A spreadsheet reads a cell that starts with one of these as a formula.
+_FORMULA_STARTS = tuple("=+-@＝＋－＠")
+
+
+@dataclass(frozen=True)
+class Line:
+    """The units of one part in one subsystem."""
+
+    #: The subsystem's position in the problem and in the design.
+    position: int
+    part: str
+    units: int
+    active_units: int
+    failure_rate: Triangular
+    #: Of one unit over the mission, at the defuzzified rate.
+    unit_failure: float
+    #: The line's use of each resource; None where the part does not give it.
+    usage: dict[str, float | None]
+
+
+def bom_lines(result: Result) -> list[Line]:
+    evaluator = evaluator_of(result.problem)
+    rows, _ = rows_of(evaluator, result.design)
+    owner, column = rows.units.nonzero()
+    # A row for each part, as the fields with two axes have a column for each.
+    each = Rows._make(f[owner] if f.ndim == 1 else f[owner, column, None] for f in rows)
+    failures = evaluator.unit_failure(each.part, each.rate * evaluator.time)[:, 0].tolist()
+    lines = []
+    for i, amounts in enumerate(evaluator.usage(each).tolist()):
+        allocation = result.design[owner[i]]
+        chosen, given = allocation.parts[column[i]], evaluator.parts[each.part[i, 0]].numbers
+        usage = {
+            name: used if name in given or name in result.problem.usage else None
+            for name, used in zip(evaluator.resources, amounts, strict=True)
+        }
+        active = min(chosen.units, allocation.active_units)
+        lines.append(
+            Line(
+                int(owner[i]),
+                chosen.name,
+                chosen.units,
+                active,
+                chosen.failure_rate,
+                failures[i],
+                usage,
+            )
+        )
+    return lines
+
+
+def write_bom(result: Result | Analysis, path: PathLike) -> None:
+    """Write a design's bill of materials as CSV, with a row for each part of each subsystem."""
+    result = result_of(result)
+    check_bom_name(path)
+    if not result.design:
+        raise ProblemError(f"there is no design to list, as the result's status is {result.status}")
+    # A usage formula need not be proportional to the units, so it has no amount for each.
+    columns = [
+        (name, kind)
+        for name in result.usage
+        for kind in (("total",) if name in result.problem.usage else ("each", "total"))
+    ]
+    table: list[list[str | float | None]] = [
+        [
+            *("subsystem", "part", "strategy", "units", "active_units", "spare_units"),
+            *("failure_rate_low", "failure_rate", "failure_rate_high", "unit_reliability"),
+            *(f"{name}_{kind}" for name, kind in columns),
+        ]
+    ]
+    for line in bom_lines(result):
+        allocation, share = result.design[line.position], {"each": line.units, "total": 1}
+        table.append(
+            [
+                *(allocation.subsystem, line.part, allocation.strategy),
+                *(line.units, line.active_units, line.units - line.active_units),
+                *(*line.failure_rate, 1 - line.unit_failure),
+                *((used := line.usage[name]) and used / share[kind] for name, kind in columns),
+            ]
+        )
+    text = io.StringIO()
+    csv.writer(text).writerows(map(_cell, row) for row in table)
+    # Excel takes a file for UTF-8 only if it starts with a byte-order mark.
+    write_atomic(path, "\ufeff" + text.getvalue())
+
+
+def check_bom_name(path: PathLike) -> None:
+    if (suffix := Path(path).suffix.lower()) in (".xlsx", ".xls", ".ods"):
+        raise ProblemError(
+            f"{path}: the bill of materials is CSV, which would not open as {suffix}; "
+            "end its name in .csv"
+        )
+
+
+def _cell(value: str | float | None) -> str:
+    if not isinstance(value, str):
+        return "" if value is None else f"{value:.15g}"
+    text = printable(value)
+    return "'" + text if text.startswith(_FORMULA_STARTS) else text

@@ -1,0 +1,61 @@
+"""What the plots share."""
+
+from collections.abc import Sequence
+
+from matplotlib.axes import Axes
+from matplotlib.ticker import LogFormatter, NullFormatter
+
+from rrap.analysis.analyze import TIME_LIMIT, Analysis, analyze, result_of
+from rrap.report.figures import GREY, literal
+
+#: The longest name beside a bar.
+NAME_WIDTH = 30
+
+
+def analysis_of(source: object, *, solving: bool = False) -> Analysis:
+    """An analysis itself, or that of a result, which solves again only if that is needed."""
+    if isinstance(source, Analysis):
+        return source
+    return analyze(result_of(source), time_limit=TIME_LIMIT if solving else 0)
+
+
+def say(ax: Axes, message: str) -> Axes:
+    """Put a sentence where there is nothing to plot."""
+    ax.text(0.5, 0.5, message, transform=ax.transAxes, ha="center", va="center", color=GREY)
+    ax.set(xticks=[], yticks=[])
+    return ax
+
+
+def name_rows(ax: Axes, names: Sequence[str]) -> None:
+    """Label the rows 0, 1, … of a bar chart, from the top down."""
+    ax.set_yticks(range(len(names)), [literal(name, NAME_WIDTH) for name in names])
+    ax.set_ylim(len(names) - 0.4, -0.6)
+    ax.tick_params(axis="y", length=0)
+    ax.grid(False, axis="y")
+
+
+def legend_above(ax: Axes, columns: int = 3) -> None:
+    ax.legend(
+        loc="lower left",
+        bbox_to_anchor=(0, 1),
+        ncols=columns,
+        frameon=False,
+        borderaxespad=0.2,
+        columnspacing=1.2,
+        handlelength=1.6,
+    )
+
+
+def log_scale(ax: Axes, which: str) -> None:
+    """A logarithmic axis labelled as the tables are: 0.01, 2e-05."""
+    ax.set(**{f"{which}scale": "log"})
+    axis = ax.xaxis if which == "x" else ax.yaxis
+    axis.set_major_formatter("{x:.3g}")
+    axis.set_minor_formatter(_Minor(minor_thresholds=(1, 0.4)) if which == "y" else NullFormatter())
+
+
+class _Minor(LogFormatter):
+    """Labels between the powers of ten, where Matplotlib would put them."""
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        return f"{x:.3g}" if super().__call__(x, pos) else ""

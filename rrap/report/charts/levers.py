@@ -1,0 +1,116 @@
+"""Plots of what matters in a design, and of what changing the problem would bring."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator, PercentFormatter
+
+from rrap import checks
+from rrap.analysis.analyze import Analysis
+from rrap.model.result import Result
+from rrap.report.charts.common import analysis_of, legend_above, log_scale, name_rows, say
+from rrap.report.figures import AMBER, BLUE, GREEN, INK, RED, axes, literal
+from rrap.report.tables import gain_share, gain_text, goal, part_label, percent
+
+TOP = 12
+_NOT_SOLVED = "Not compared, as no time was allowed for it"
+
+
+def importance(
+    analysis: Analysis | Result,
+    ax: Axes | None = None,
+    *,
+    measure: str = "criticality",
+    top: int = TOP,
+) -> Axes:
+    """The `top` subsystems by "criticality" or "birnbaum" importance."""
+    measure = checks.choice(measure, "measure", ("criticality", "birnbaum"))
+    top = checks.integer(top, "top", least=1)
+    ranked = sorted(analysis_of(analysis).importance, key=lambda entry: -getattr(entry, measure))
+    ax, values = axes(ax), [getattr(entry, measure) for entry in ranked[:top]]
+    bars = ax.barh(range(len(values)), values, height=0.65, color=BLUE)
+    if measure == "criticality":
+        ax.bar_label(bars, [percent(value) for value in values], padding=3)
+        ax.xaxis.set_major_formatter(PercentFormatter(1))
+    else:
+        ax.bar_label(bars, [f"{value:.4g}" for value in values], padding=3)
+        ax.xaxis.set_major_formatter("{x:.3g}")
+    name_rows(ax, [entry.subsystem for entry in ranked[:top]])
+    end = max(values) or 1.0
+    ax.set_xticks([x for x in MaxNLocator(3).tick_values(0, end) if 0 <= x <= min(1.3 * end, 1)])
+    ax.set(xlim=(0, 1.35 * end), xlabel=f"{measure.title()} importance{_among(top, len(ranked))}")
+    return ax
+
+
+def uncertainty(analysis: Analysis | Result, ax: Axes | None = None, *, top: int = TOP) -> Axes:
+    """How far each of the `top` parts' range of rates moves the system's chance of failure."""
+    top = checks.integer(top, "top", least=1)
+    analysis, ax = analysis_of(analysis), axes(ax)
+    entries = analysis.uncertainty[:top]
+    if not entries or analysis.result.fuzzy_unreliability is None:
+        return say(ax, "No rate of this design is uncertain")
+    likely = analysis.result.fuzzy_unreliability[1]
+    ends = np.array([entry.unreliability for entry in entries]).T
+    for end, colour, label in zip(ends, (GREEN, RED), ("Best case", "Worst case"), strict=True):
+        ax.barh(range(len(end)), end - likely, left=likely, height=0.65, color=colour, label=label)
+    ax.axvline(likely, color=INK, linewidth=1, label="All rates likely")
+    name_rows(ax, [part_label(entry.subsystem, entry.part) for entry in entries])
+    ax.xaxis.set_major_locator(MaxNLocator(5))
+    ax.xaxis.set_major_formatter("{x:.6g}")
+    ax.set_xlabel(f"The system's chance of failure{_among(top, len(analysis.uncertainty))}")
+    legend_above(ax)
+    return ax
+
+
+def limit_gains(analysis: Analysis | Result, ax: Axes | None = None) -> Axes:
+    """What raising each limit by one per cent saves. A bar that is not proven says so."""
+    analysis, ax = analysis_of(analysis, solving=True), axes(ax)
+    entries, problem = analysis.limit_gains, analysis.result.problem
+    if not entries:
+        return say(ax, _NOT_SOLVED if problem.limits else "The problem has no limits")
+    shares = [gain_share(entry) for entry in entries]
+    colours = [BLUE if entry.proven else AMBER for entry in entries]
+    bars = ax.barh(range(len(entries)), shares, height=0.6, color=colours)
+    ax.bar_label(bars, [gain_text(entry) for entry in entries], padding=3)
+    name_rows(ax, [entry.resource for entry in entries])
+    ax.xaxis.set_major_formatter(PercentFormatter(1))
+    ax.set_xlim(0, 1.35 * max(shares) or 0.01)
+    ax.set_xlabel(literal(f"Saving in {goal(problem)} from 1% more", 60))
+    return ax
+
+
+def safe_choice(analysis: Analysis | Result, ax: Axes | None = None) -> Axes:
+    """The best design for likely values and the safe one, each under both sets of values."""
+    analysis, ax = analysis_of(analysis, solving=True), axes(ax)
+    choice = analysis.safe_choice
+    if choice is None:
+        return say(ax, _NOT_SOLVED if analysis.optimum is None else "No value is uncertain")
+    designs = {
+        name: (likely.unreliability, pessimistic.unreliability)
+        for name, likely, pessimistic in (
+            ("Best for likely", choice.likely, choice.likely_if_pessimistic),
+            ("Safe", choice.safe_if_likely, choice.safe),
+        )
+        if likely and pessimistic and likely.design and pessimistic.design
+    }
+    if not designs:
+        return say(ax, "No feasible design was found")
+    rows, ends = range(len(designs)), np.array(list(designs.values())).T
+    ax.hlines(rows, *ends, color=INK, linewidth=1)
+    ax.plot(ends[0], rows, "o", color=BLUE, markersize=8, label="If values are likely")
+    ax.plot(ends[1], rows, "D", color=AMBER, markersize=7, label="If pessimistic")
+    if analysis.target is not None:
+        ax.axvline(1 - analysis.target, color=RED, linewidth=1.2, linestyle="--", label="Target")
+    if 0 < 30 * ends.min() < ends.max():
+        log_scale(ax, "x")
+    else:
+        ax.xaxis.set_major_formatter("{x:.6g}")
+        ax.xaxis.set_major_locator(MaxNLocator(6))
+        ax.set_xlim(0, 1.04 * ax.get_xlim()[1])
+    name_rows(ax, list(designs))
+    ax.set_xlabel("Chance of failure" + ("" if choice.proven else " (designs not proven best)"))
+    legend_above(ax)
+    return ax
+
+
+def _among(top: int, count: int) -> str:
+    return f", top {top} of {count}" if count > top else ""
