@@ -56,7 +56,7 @@ def power(base: Interval, exponent: Interval) -> Interval:
         return _hull(np.power, base, exponent)
     positive = _hull(np.power, (np.maximum(base[0], 0.0), np.maximum(base[1], 0.0)), exponent)
     if exponent[0] is not exponent[1]:
-        return _anything_where(base[0] < 0, positive)
+        return _anything_where(np.signbit(base[0]), positive)  # −0 to an odd power is negative
     # A negative base has a value only under a whole exponent.
     whole, through_zero = exponent[0] == np.round(exponent[0]), (base[0] <= 0) & (base[1] >= 0)
     low, high = _hull(np.power, base, exponent)
