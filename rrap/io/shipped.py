@@ -5,7 +5,7 @@ from pathlib import Path
 
 from rrap.errors import ProblemError, shown, suggest
 from rrap.io.documents import parse_file
-from rrap.io.files import PathLike, write_atomic
+from rrap.io.files import PathLike, check_writable, write_atomic
 
 _PACKAGE = Path(__file__).resolve().parent.parent
 
@@ -64,13 +64,14 @@ def write_starter(
     source = _PACKAGE / "io" / "starter.toml" if example is None else shipped_file(example)
     text = source.read_text(encoding="utf-8")
     target = Path(path or ("problem.toml" if example is None else source.name))
-    if target.suffix.lower() == ".json":
+    if target.suffix.lower() in (".json", ".csv", ".xlsx"):
         raise ProblemError(f"{target}: a starter file is TOML; give it a name that ends in .toml")
     files = {target: text.encode()}
     for table in source.parent.glob("*.csv"):
         if f'"{table.name}"' in text:
             files[target.parent / table.name] = table.read_bytes()
     for file in files:
+        check_writable(file)
         if os.path.lexists(file) and not overwrite:
             raise ProblemError(f"{file}: it exists already; choose another name, or use --force")
     for file, content in files.items():
