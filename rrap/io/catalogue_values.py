@@ -58,6 +58,11 @@ def read_values(table: Table, quantities: dict[str, Quantity]) -> dict[str, list
                 cells[bound] = _rates(table, name, column, unit, cells[bound], times)
         rows = enumerate(zip(*cells.values(), strict=True))
         values[name] = [_joined(table, index, quantity, *ends) for index, ends in rows]
+        if name in ("failure_rate", "fit") and 0 in cells["likely"]:
+            table.notes.append(
+                f"{table.place(cells['likely'].index(0), quantity.columns['likely'])}: a rate of 0 "
+                "is a part that never fails; check that the cell's format has not rounded it"
+            )
     _check_times(table, times)
     return values
 

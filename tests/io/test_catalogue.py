@@ -158,6 +158,9 @@ def test_the_sheet_with_rates_is_chosen(tmp_path):
 
 def test_notes(read):
     assert read(HEADER + A).notes == ()
+    assert (
+        "row 3, column 'failure_rate': a rate of 0" in read(HEADER + A + "pump,Z,0.00,1").notes[0]
+    )
     text = "subsystem,part,MTBF (years),weight (g),Vendor,Max units\npump,A,5,500,x,3\nTotal,,,500"
     notes = "\n".join(read(text).notes)
     for expected in (
