@@ -1,0 +1,220 @@
+"""Structures and their decision diagrams, against enumeration of every state in exact fractions."""
+
+import itertools
+import math
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import rrap
+from rrap.model.compile import compile_structure, reordered
+from rrap.model.diagram import FAILED, WORKS
+from rrap.model.structure import parse_structure
+
+NAMES = "abcdef"
+
+
+class System(NamedTuple):
+    source: object
+    names: list
+    #: Whether the system works, given the set of working subsystems' names.
+    works: object
+
+    def diagram(self):
+        return compile_structure(parse_structure(self.source, self.names), len(self.names))
+
+    def unreliability(self, q):
+        total = Fraction()
+        for state in itertools.product([False, True], repeat=len(q)):
+            if not self.works(set(itertools.compress(self.names, state))):
+                pairs = zip(map(Fraction, q), state, strict=True)
+                total += math.prod(1 - x if up else x for x, up in pairs)
+        return total
+
+
+def by_paths(source, names, paths):
+    return System(source, list(names), lambda up: any(set(path) <= up for path in paths))
+
+
+def gate(children, kind, count):
+    texts = [child.source for child in children]
+    needed = {"&": len(children), "|": 1}.get(kind, min(count, len(children)))
+    return System(
+        f"({kind.join(texts)})" if kind else f"atleast({needed}, {', '.join(texts)})",
+        sorted({name for child in children for name in child.names}),
+        lambda up: sum(child.works(up) for child in children) >= needed,
+    )
+
+
+def reached(edges, start, through):
+    found = {start}
+    while new := {b for a, b in edges if a in found and b in through} - found:
+        found |= new
+    return found
+
+
+@st.composite
+def networks(draw):
+    names = NAMES[: draw(st.integers(1, 6))]
+    pairs = [(a, b) for a in ["in", *names] for b in [*names, "out"] if (a, b) != ("in", "out")]
+    edges = draw(st.lists(st.sampled_from(pairs), min_size=len(names), max_size=14))
+    for name in names:
+        if name not in reached(edges, "in", names):
+            edges.append(("in", name))
+        if "out" not in reached(edges, name, [*names, "out"]):
+            edges.append((name, "out"))
+    return System(
+        {"edges": edges}, list(names), lambda up: "out" in reached(edges, "in", {*up, "out"})
+    )
+
+
+name = st.sampled_from(NAMES)
+expressions = st.recursive(
+    name.map(lambda only: System(only, [only], lambda up: only in up)),
+    lambda inner: st.builds(
+        gate,
+        st.lists(inner, min_size=2, max_size=4),
+        st.sampled_from(["&", "|", ""]),
+        st.integers(1, 3),
+    ),
+    max_leaves=14,
+)
+path_sets = st.lists(st.lists(name, min_size=1, max_size=4), min_size=2, max_size=6).map(
+    lambda paths: by_paths({"paths": paths}, sorted(set().union(*paths)), paths)
+)
+systems = st.one_of(expressions, path_sets, networks())
+chances = st.lists(
+    st.sampled_from([1e-30, 1e-9, 0.003, 0.1, 0.37, 0.5, 0.9, 1 - 1e-9]), min_size=6, max_size=6
+)
+BRIDGE = ["ab", "cd", "ade", "bce"]
+
+
+@pytest.mark.parametrize(
+    ("source", "paths"),
+    [
+        ("series", ["abcde"]),
+        ("Parallel", "abcde"),
+        ("series-parallel", ["ab", "ce", "de"]),
+        ("bridge", BRIDGE),
+        ({"paths": [list(path) for path in BRIDGE]}, BRIDGE),
+        ("a & b | c & d | a & d & e | b & c & e", BRIDGE),
+        ("(A || 'b') &&\n atleast(2, c, d | a, e)", ["ac", "ae", "bcd", "bce", "bde"]),
+    ],
+)
+def test_each_form_through_evaluate(source, paths):
+    system, q = by_paths(source, "abcde", paths), [0.1, 0.2, 0.3, 0.4, 0.45]
+    subsystems = [
+        rrap.Subsystem(name, [rrap.Part(name, reliability=1 - x)])
+        for name, x in zip(system.names, q, strict=True)
+    ]
+    design = [{"subsystem": name, "parts": [{"units": 1}]} for name in system.names]
+    result = rrap.evaluate(rrap.Problem(subsystems, structure=source), design)
+    assert result.unreliability == pytest.approx(float(system.unreliability(q)), rel=1e-13)
+
+
+@pytest.mark.parametrize(
+    "kind", [expressions, path_sets, networks()], ids=["gates", "paths", "edges"]
+)
+@given(data=st.data(), q=chances)
+def test_random_structures_keep_their_digits_at_both_ends(kind, data, q):
+    system = data.draw(kind)
+    q = np.array(q[: len(system.names)])
+    exact, diagram = system.unreliability(q), system.diagram()
+    assert math.isclose(diagram.unreliability(q), exact, rel_tol=1e-12)
+    assert math.isclose(math.exp(-diagram.hazard(q)), 1 - exact, rel_tol=1e-12)
+    assert math.isclose(-math.expm1(-diagram.hazard(q)), exact, rel_tol=1e-12)
+
+
+@given(systems, st.lists(st.sampled_from([0, 1e-6, 0.01, 0.3, 0.95, 1]), min_size=6, max_size=6))
+def test_importance_is_the_difference_that_a_subsystem_makes(system, q):
+    q = q[: len(system.names)]
+    exact = [
+        system.unreliability([*q[:i], 1, *q[i + 1 :]])
+        - system.unreliability([*q[:i], 0, *q[i + 1 :]])
+        for i in range(len(q))
+    ]
+    found = system.diagram().importance(np.array(q, dtype=float))
+    assert found == pytest.approx(list(map(float, exact)), rel=1e-9, abs=1e-15)
+
+
+def test_importance_keeps_its_digits_when_it_is_tiny():
+    diagram = by_paths("parallel", "abc", "abc").diagram()
+    assert diagram.importance(np.full(3, 1e-15)) == pytest.approx([1e-30] * 3, rel=1e-12, abs=0)
+
+
+@given(systems, chances)
+def test_the_tangent_touches_and_never_crosses(system, q):
+    diagram, q = system.diagram(), np.array(q[: len(system.names)])
+    a, b, c = diagram.tangent(q)
+    others = np.random.default_rng(0).uniform(0.001, 0.999, (200, len(q)))
+    x = np.vstack([q, others, others**20])
+    bound = c + np.log(x) @ a + np.log1p(-x) @ b
+    assert bound[0] == pytest.approx(math.log(system.unreliability(q)), abs=1e-9)
+    assert np.all(bound <= np.log(diagram.unreliability(x)) + 1e-9)
+
+
+@given(systems, st.sampled_from([FAILED, WORKS]))
+def test_split_blocks_multiply_to_the_whole(system, outcome):
+    diagram, q = system.diagram(), np.linspace(0.15, 0.7, len(system.names))
+    blocks = diagram.split(outcome)
+    assert sorted(i for members, _ in blocks for i in members) == sorted(diagram.order)
+    each = np.array([block.unreliability(q[members]) for members, block in blocks])
+    whole = 1 - np.prod(1 - each) if outcome == FAILED else np.prod(each)
+    assert whole == pytest.approx(float(system.unreliability(q)))
+
+
+def test_split_finds_every_block():
+    diagram = System("a & (b | c) & atleast(2, d, e, f)", list(NAMES), None).diagram()
+    assert [members for members, _ in diagram.split(FAILED)] == [[0], [1, 2], [3, 4, 5]]
+    assert len(diagram.split(WORKS)) == 1
+
+
+@given(systems, st.permutations(range(6)))
+def test_reordering_keeps_the_function(system, order):
+    order = [i for i in order if i < len(system.names)]
+    diagram, q = reordered(system.diagram(), order), np.linspace(0.15, 0.7, len(order))
+    assert diagram.order == [i for i in order if i in diagram.order]
+    assert diagram.unreliability(q) == pytest.approx(float(system.unreliability(q)))
+
+
+def test_designs_may_come_in_any_shape_and_number():
+    diagram = by_paths("bridge", "abcde", BRIDGE).diagram()
+    q = np.random.default_rng(0).uniform(size=(2, 30_000, 5))
+    assert diagram.unreliability(q)[1, -1] == diagram.unreliability(q[1, -1])
+    assert diagram.importance(q)[1, -1] == pytest.approx(diagram.importance(q[1, -1]))
+    assert diagram.unreliability(np.empty((0, 5))).shape == (0,)
+
+
+def test_a_large_vote_against_the_binomial():
+    names = [f"s{i}" for i in range(100)]
+    diagram = System(f"atleast(90, {', '.join(names)})", names, None).diagram()
+    exact = sum(math.comb(100, k) * 1e-4**k * (1 - 1e-4) ** (100 - k) for k in range(11, 40))
+    assert math.isclose(diagram.unreliability(np.full(100, 1e-4)), exact, rel_tol=1e-11)
+
+
+@pytest.mark.parametrize(
+    ("source", "names"),
+    [
+        ("feed pump & 'valve (A|B)'", ["feed pump", "valve (A|B)"]),
+        ("P-1.2 & Kühler", ["P-1.2", "kühler"]),
+        ("a & A", ["a", "A"]),
+        ({"paths": [[1, 2]]}, ["1", "2"]),
+        ({"edges": [["IN", 1], [1, "2"], [2, "Out"]]}, ["1", "2"]),
+    ],
+)
+def test_names_as_people_write_them(source, names):
+    assert System(source, names, None).diagram().unreliability(
+        np.array([0.5, 0.2])
+    ) == pytest.approx(0.6)
+
+
+def test_a_subsystem_that_cannot_matter_gets_a_note():
+    subsystems = [rrap.Subsystem(name, [rrap.Part(name, reliability=0.9)]) for name in "ab"]
+    design = [{"subsystem": name, "parts": [{"units": 1}]} for name in "ab"]
+    result = rrap.evaluate(rrap.Problem(subsystems, structure="a | a & b"), design)
+    assert result.reliability == pytest.approx(0.9)
+    assert "'b' can never decide" in result.notes[0]
