@@ -8,6 +8,7 @@ import typer
 
 from rrap.cli.evaluate import evaluate
 from rrap.cli.init import init
+from rrap.cli.maintain import maintain
 from rrap.cli.problems import problems
 from rrap.cli.solve import solve
 from rrap.errors import ProblemError
@@ -23,6 +24,7 @@ app = typer.Typer(
 
 app.command()(solve)
 app.command()(evaluate)
+app.command()(maintain)
 app.command()(problems)
 app.command()(init)
 

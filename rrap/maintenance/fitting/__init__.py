@@ -1,0 +1,1 @@
+"""Model parameters from inspection histories, by maximum likelihood."""

@@ -1,0 +1,1 @@
+"""Inspections, preventive replacement, spares and crew for a fleet, by simulation."""

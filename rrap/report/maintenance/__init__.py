@@ -1,0 +1,1 @@
+"""Maintenance plans as terminal tables, plots and a page."""
