@@ -1,0 +1,1 @@
+"""The exact search. docs/proof.md says what it proves, and docs/architecture.md how."""

@@ -1,0 +1,83 @@
+"""The options of each subsystem: one row for each strategy, part and count."""
+
+import numpy as np
+
+from rrap.model.redundancy import STRATEGIES, STRATEGY_NAMES
+from rrap.model.rows import Rows
+from rrap.solvers.arrays import expand, group_min, group_starts
+from rrap.solvers.goal import HUGE, Goal
+from rrap.solvers.polish import at_rates, rate_ranges
+from rrap.types import Floats, Ints
+
+#: The most rows that are listed. Beyond it, only some of the larger counts are.
+MAX_ROWS = 1_500_000
+
+
+def single_part_rows(goal: Goal) -> tuple[Rows, bool]:
+    """Every way to build a subsystem from one kind of part, and whether none was left out."""
+    evaluator = goal.evaluator
+    tables, complete = [], True
+    allowed = [subsystem.strategy for subsystem in evaluator.subsystems]
+    models = [strategy.standby_failure for strategy in STRATEGIES.values()]
+    for number, (name, strategy) in enumerate(STRATEGIES.items()):
+        parts = np.flatnonzero(np.array([name in names for names in allowed])[evaluator.owner])
+        owner = evaluator.owner[parts]
+        index, units, whole = _ranges(evaluator.fewest[owner], evaluator.most[owner])
+        ends = strategy.active_range(evaluator.required[owner[index]], units)  # type: ignore[arg-type]
+        split, active, all_splits = _ranges(np.asarray(ends[0]), np.asarray(ends[1]))
+        part, units = parts[index[split]], units[split]
+        model = np.where(active < units, models.index(strategy.standby_failure), 0)
+        tables.append(np.array([part, units, active, model, np.full(len(part), number)]))
+        complete &= whole and all_splits
+    table = np.hstack(tables)
+    # Strategies overlap: without a spare, all are the same.
+    keys = np.ravel_multi_index(tuple(table[:4]), tuple(table[:4].max(axis=1) + 1))
+    part, units, active, _, strategies = table[:, np.unique(keys, return_index=True)[1]]
+    return evaluator.rows(strategies, active, part[:, None], units[:, None]), complete
+
+
+def active_rows(goal: Goal, part: Ints, units: Ints) -> Rows:
+    strategy = np.full(len(part), STRATEGY_NAMES.index("active"))
+    return goal.evaluator.rows(strategy, units.sum(axis=1), part, units)
+
+
+def mix_rows(goal: Goal, subsystem: int, counts: Ints) -> Rows:
+    """Active rows from unit counts that have a column for each of the subsystem's parts."""
+    width = int(np.count_nonzero(counts, axis=1).max())
+    columns = np.argsort(counts == 0, axis=1, kind="stable")[:, :width]
+    units = np.take_along_axis(counts, columns, axis=1).astype(int)
+    return active_rows(goal, goal.evaluator.first_part[subsystem] + columns, units)
+
+
+def least_use(goal: Goal, rows: Rows, low: Floats, high: Floats) -> Floats:
+    """A lower bound on each row's use while its log modes range from `low` to `high`."""
+    highest = goal.evaluator.price[rows.part] * np.exp(high)
+    least = goal.evaluator.least_usage(at_rates(goal, rows, low), highest, goal.resources)
+    return np.minimum(least, HUGE)
+
+
+def lightest_use(goal: Goal, rows: Rows) -> Floats:
+    """Each row's use; with tunable parts, a lower bound on it."""
+    use, (low, high) = goal.use(rows), rate_ranges(goal, rows)
+    tuned = np.flatnonzero((high > low).any(axis=1))
+    if len(tuned):
+        use[tuned] = least_use(goal, rows.take(tuned), low[tuned], high[tuned])
+    return use
+
+
+def room_for(goal: Goal, subsystem: Ints, use: Floats) -> Floats:
+    """The most that each subsystem can use, if none uses less than the least of its `use`."""
+    least = group_min(use, group_starts(subsystem, goal.evaluator.size))
+    return np.minimum(goal.caps[1:] - (least.sum(axis=0) - least), HUGE / 2)
+
+
+def _ranges(first: Ints, last: Ints) -> tuple[Ints, Ints, bool]:
+    """Each index with each whole number from its `first` to its `last`, thinned if too many."""
+    counts = last - first + 1
+    if counts.sum() <= MAX_ROWS:
+        index, offset = expand(counts)
+        return index, first[index] + offset, True
+    kept = np.minimum(counts, max(MAX_ROWS // len(counts), 2))
+    index, offset = expand(kept)
+    spread = (counts[index] - 1) * (offset / np.maximum(kept[index] - 1, 1)) ** 6
+    return index, first[index] + np.maximum(offset, spread.astype(int)), False

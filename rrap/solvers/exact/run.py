@@ -1,0 +1,136 @@
+"""From a goal to its tables of options, and the search of each."""
+
+import math
+
+import numpy as np
+
+from rrap.errors import shown
+from rrap.model.rows import Rows
+from rrap.solvers.arrays import group_min
+from rrap.solvers.clock import Clock
+from rrap.solvers.exact.blocks import merged
+from rrap.solvers.exact.cuts import Cuts
+from rrap.solvers.exact.mixes import Mixer, Prices
+from rrap.solvers.exact.options import lightest_use, single_part_rows
+from rrap.solvers.exact.pool import Pool
+from rrap.solvers.exact.search import Search
+from rrap.solvers.exact.table import Table, table_of
+from rrap.solvers.goal import Goal, Record
+
+#: Mixes of one subsystem: so many are listed without more ado, and no more than so many at all.
+_FEW_MIXES, _MOST_MIXES = 1_500, 40_000
+_TOO_MANY = "the subsystems have too many options to list; lower max_units, or add a limit"
+
+
+def search_exactly(record: Record, gap: float, clock: Clock) -> None:
+    """Improve the record's design and bound until they are within `gap`, or time is up."""
+    with clock.guard(), np.errstate(all="ignore"):
+        singles, mixes, complete = options_of(record, clock)
+        record.doubt = _doubt(record.goal, singles) or (None if complete else _TOO_MANY)
+        table = stages(_narrowed(record), [singles, *mixes], clock)
+        if table is None:
+            record.prove(math.inf)
+        else:
+            search = Search(record, table, gap, clock, complete=not record.doubt)
+            search.run(10_000 if record.doubt else None)
+
+
+def search_among(record: Record, options: list[Rows], widest: int, clock: Clock) -> Search | None:
+    """Look quickly for a better design among these options, without proof."""
+    table = stages(record.goal, options, clock)
+    if table is None:
+        return None
+    search = Search(record, table, 1e-3, clock, complete=False)
+    search.run(widest)
+    return search
+
+
+def stages(goal: Goal, options: list[Rows], clock: Clock) -> Table | None:
+    """The table of these options, or None if they hold no feasible design."""
+    if len(np.unique(np.concatenate([rows.subsystem for rows in options]))) < goal.evaluator.size:
+        return None
+    table = table_of(goal, options, clock)
+    return table and merged(goal, table, clock)
+
+
+def options_of(record: Record, clock: Clock) -> tuple[Rows, list[Rows], bool]:
+    """The single-part options, the mixes that could beat the record, and whether that is all."""
+    singles, mixer, complete = listed(record.goal)
+    if not mixer.subsystems:
+        return singles, [], complete
+    mixes, whole = mixer.mixes(_FEW_MIXES, clock, thin=False)
+    if not whole:
+        # A good design narrows the limits, and in series it puts a price on every mix.
+        search = search_among(record, [singles], 48, clock)
+        mixer = listed(_narrowed(record))[1]
+        prices = search and _prices(record, search, singles, mixer, clock)
+        mixes, whole = mixer.mixes(
+            min(_MOST_MIXES, 2_000_000 // len(mixer.subsystems)), clock, prices
+        )
+    return singles, mixes, complete and whole
+
+
+def listed(goal: Goal) -> tuple[Rows, Mixer, bool]:
+    """The single-part options that can fit, the maker of mixes, and whether none is left out."""
+    singles, complete = single_part_rows(goal)
+    use = lightest_use(goal, singles)
+    mixer = Mixer(goal, singles, use)
+    return singles.take((use <= mixer.room[singles.subsystem]).all(axis=1)), mixer, complete
+
+
+def _narrowed(record: Record) -> Goal:
+    """The goal, without the designs that use more than the record's of what is minimized."""
+    goal = record.goal
+    if not goal.objective:
+        return goal
+    return goal.limited(goal.objective, min(goal.limits[goal.objective], record.value))
+
+
+def _prices(
+    record: Record, search: Search | None, singles: Rows, mixer: Mixer, clock: Clock
+) -> Prices | None:
+    """Ceilings above which a mix is in no design that beats the record, by column generation."""
+    prices = None
+    for _ in range(2):
+        if search is None or not search.pool.levels.series or search.pool.cuts.hard[0]:
+            break
+        cut = search.pool.cuts.take(np.zeros(1, dtype=int))
+        mixes, whole = mixer.mixes(_MOST_MIXES, clock, _ceilings(search.pool, cut, None))
+        search = search_among(record, [singles, *mixes], 1500, clock)
+        # Each stage now has its cheapest option under that cut, so the cut bounds all designs.
+        if whole and search is not None and search.pool.levels.series:
+            prices = search.pool, cut
+    return prices and _ceilings(*prices, record.value)
+
+
+def _ceilings(pool: Pool, cut: Cuts, value: float | None) -> Prices:
+    """Each stage's least term in the cut, plus what the cut's bound lacks of `value`."""
+    table = pool.table
+    cells = table.cells
+    lower = group_min(pool.terms_of(cut)[:, 0], table.starts)
+    real = cut.failure_terms(np.zeros(1, int), table.stage[cells.owner], cells.q)
+    real = group_min(real + cells.use @ cut.prices[0], table.cell_starts[table.starts])
+    ceiling = real if value is None else lower + max(value - cut.constant[0] - lower.sum(), 0)
+    members = table.members[table.starts[:-1]]
+    stage, column = np.nonzero(members >= 0)
+    stage = stage[np.argsort(table.rows.subsystem[members[stage, column]])]
+    alone = (members >= 0).sum(axis=1)[stage] == 1
+    return Prices(cut.weights[0, 0] * alone, cut.prices[0], ceiling[stage] * (1 + 1e-9))
+
+
+def _doubt(goal: Goal, singles: Rows) -> str | None:
+    """Why the bounds on cells would prove nothing, if so."""
+    evaluator = goal.evaluator
+    opaque = goal.resources[evaluator.opaque[goal.resources]]
+    if len(opaque) and evaluator.tunable.any():
+        return (
+            f"the usage of {shown(evaluator.resources[int(opaque[0])])} is a function of a tunable "
+            "rate, which cannot be bounded; write it as a formula"
+        )
+    unsure = singles.part[~evaluator.monotone(singles) & evaluator.tunable[singles.part[:, 0]]]
+    if len(unsure):
+        return (
+            f"under the continuous switch model, {evaluator.place(int(unsure[0, 0]))} need not "
+            "fail more often as its rate rises"
+        )
+    return None

@@ -1,0 +1,161 @@
+"""The search of one table: beams of growing width, then a complete depth-first pass."""
+
+import math
+
+import numpy as np
+
+from rrap.solvers.clock import Clock
+from rrap.solvers.exact.boxes import Prover
+from rrap.solvers.exact.pool import Pool
+from rrap.solvers.exact.table import Table
+from rrap.solvers.exact.tree import Tree
+from rrap.solvers.goal import Record
+from rrap.solvers.polish import rate_ranges
+from rrap.types import Floats, Ints
+
+#: Until the beam has had about this many nodes, the search is for the very best design, not just
+#: for one within the gap.
+_THOROUGH = 150_000
+#: The most numbers that the nodes of one pass may hold.
+_MEMORY = 12_000_000
+#: Cells cannot close a smaller gap in reasonable time.
+_FINEST_GAP = 1e-9
+
+
+class Search:
+    """Improves `record`. Its bound is raised only if the table is `complete`."""
+
+    def __init__(
+        self, record: Record, table: Table, gap: float, clock: Clock, *, complete: bool
+    ) -> None:
+        self._record, self._clock, self._complete = record, clock, complete
+        self._tuned = bool(table.tuned.any())
+        self._gap = 0.98 * (max(gap, _FINEST_GAP) if self._tuned else gap)
+        self.pool = pool = Pool(record.goal, table, clock)
+        self._prover = Prover(record, table.rows, self._gap, clock)
+        self._seen: set[bytes] = set()
+        self._twins = _twins(record, table)
+        self._prove(pool.root)
+        if pool.levels.series:
+            pool.price_series(self._gap if complete else 1e-2)
+            pool.surround(pool.value)
+        elif self._tuned:
+            pool.price_network(6)
+        self._prove(pool.root)
+
+    def run(self, widest: int | None = None) -> None:
+        """Search until the gap is closed, or only with beams up to `widest`."""
+        pool, record = self.pool, self._record
+        size, width = pool.table.diagram.size, 48
+        while pool.root < pool.levels.threshold(record.value):
+            thorough = width * size <= _THOROUGH * (0.1 if self._tuned else 1)
+            tree = self._tree(0.0 if thorough else self._gap)
+            most = _MEMORY // max(tree.node_size * 4, size)
+            beam = width <= most or widest is not None
+            if not beam:
+                width = max(_MEMORY // (tree.node_size * size), 64)
+            left = self._pass(tree, width, beam, 0.0 if thorough else self._gap)
+            closed = left >= pool.levels.threshold(record.value, self._gap)
+            finished = left >= pool.levels.threshold(record.value) or (closed and not thorough)
+            self._prove(pool.root)
+            if closed and self._complete and record.gap > self._gap:
+                self._prover.prove()
+                self._prove(left, self._prover.bound)
+            if finished or not beam or (widest is not None and width >= widest):
+                return
+            width *= 6
+            if not pool.levels.series and (self._tuned or width > 2000):
+                pool.price_network(12)
+        self._prove(math.inf)
+
+    def _tree(self, gap: float) -> Tree:
+        def threshold() -> float:
+            return self.pool.levels.threshold(self._record.value, gap)
+
+        return Tree(self.pool, self._twins, threshold, self._clock)
+
+    def _pass(self, tree: Tree, width: int, beam: bool, gap: float) -> float:
+        """Run one pass, and give a bound on the designs that it neither polished nor recorded."""
+        skipped = math.inf
+        try:
+            for choices, bounds in tree.leaves(width, beam=beam):
+                most = max(width * 5 // choices.shape[1], 2) if beam else len(bounds)
+                settle = self._settle_tuned if self._tuned else self._settle_fixed
+                skipped = min(skipped, settle(choices, bounds, most, gap))
+                if not beam and self._complete and len(self._prover) > 500:
+                    self._prover.prove()
+                self._clock.tell(self._record.summary())
+        finally:
+            left = min(
+                skipped, tree.open_bound, self.pool.levels.threshold(self._record.value, gap)
+            )
+            self._prove(left, self._prover.bound)
+        self._clock.tell(self._record.summary())
+        return left
+
+    def _settle_fixed(self, choices: Ints, bounds: Floats, most: int, gap: float) -> float:
+        """A leaf's bound is its value, so the best will do, unless rounding breaks a limit."""
+        table, count = self.pool.table, min(len(bounds), 4)
+        values = self._record.offer(table.rows.take(table.row_numbers(choices[:count])))
+        return math.inf if values[0] < math.inf else float(bounds[0])
+
+    def _settle_tuned(self, choices: Ints, bounds: Floats, most: int, gap: float) -> float:
+        """Polish up to `most` leaves, while their cuts rule out others. Bound those left over."""
+        pool, record, table = self.pool, self._record, self.pool.table
+        size = record.goal.evaluator.size
+        fresh = [i for i, choice in enumerate(choices) if choice.tobytes() not in self._seen]
+        choices, bounds, batch = choices[fresh], bounds[fresh], max(120 // size, 2)
+        starts = pool.start_points()
+        while len(bounds):
+            bounds = np.maximum(bounds, pool.bounds(choices))
+            order = np.argsort(bounds, kind="stable")
+            order = order[bounds[order] < pool.levels.threshold(record.value, gap)]
+            if not len(order) or most <= 0:
+                return float(bounds[order].min(initial=math.inf))
+            now, later = np.split(order, [min(batch, most)])
+            numbers = table.row_numbers(choices[now])
+            ends = (*rate_ranges(record.goal, table.rows.take(numbers)), starts[numbers])
+            boxes = self._prover.polished(
+                np.array([pool.levels.natural(bound) for bound in bounds[now].tolist()]),
+                numbers.reshape(len(now), size),
+                *(end.reshape(len(now), size, -1) for end in ends),
+            )
+            self._prover.add(boxes)
+            self._seen.update(choice.tobytes() for choice in choices[now])
+            self._clock.check()
+            useful = np.argsort(record.goal.values(boxes.amounts), kind="stable")
+            count = min(max(400_000 // len(table.cells.q), 1), 24)
+            useful = useful[:: max(len(useful) // count, 1)][:count]
+            pool.add(boxes.take(useful).cuts(pool.levels, record))
+            choices, bounds, most = choices[later], bounds[later], most - len(now)
+            batch = min(4 * batch, max(4000 // size, 2))
+        return math.inf
+
+    def _prove(self, bound: float, of_boxes: float = math.inf) -> None:
+        if self._complete:
+            levels, record = self.pool.levels, self._record
+            beaten = bound >= levels.threshold(record.value)
+            record.prove(min(math.inf if beaten else levels.natural(bound), of_boxes))
+
+
+def _twins(record: Record, table: Table) -> Ints:
+    """For each stage, the first tunable one in series that is the same in all but name."""
+    twins = np.arange(table.diagram.size)
+    if table.diagram.is_series:
+        subsystems = record.goal.evaluator.subsystems
+        first_part = record.goal.evaluator.first_part
+        known: dict[object, int] = {}
+        for stage in np.unique(table.stage[table.tuned]).tolist():
+            rows = table.rows.take(table.members[table.starts[stage] : table.starts[stage + 1], 0])
+            subsystem = subsystems[rows.subsystem[0]]
+            own = [
+                {**vars(item), "name": "", "parts": ""} for item in (subsystem, *subsystem.parts)
+            ]
+            layout = (
+                rows.strategy,
+                rows.active,
+                rows.units,
+                rows.part - first_part[rows.subsystem[0]],
+            )
+            twins[stage] = known.setdefault((repr(own), *(x.tobytes() for x in layout)), stage)
+    return twins

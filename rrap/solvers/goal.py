@@ -1,0 +1,149 @@
+"""What a search minimizes, under which caps, and the best design it has met.
+
+A design has *amounts*: its hazard, −log reliability, and then its use of each resource that
+matters. Either goal of a problem minimizes one amount and caps others.
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from rrap.model.evaluator import TOLERANCE, Evaluator
+from rrap.model.problem import Problem, evaluator_of
+from rrap.model.rows import Rows
+from rrap.types import Bools, Floats, Ints
+
+#: Stands for an infinite use, so that a weight of 0 still cancels it.
+HUGE = 1e150
+
+
+@dataclass(frozen=True)
+class Goal:
+    evaluator: Evaluator
+    #: The evaluator's resources that are amounts 1, 2, …
+    resources: Ints
+    #: Infinite where there is no limit.
+    limits: Floats
+    objective: int
+
+    @classmethod
+    def of(cls, problem: Problem, *also: str) -> "Goal":
+        """The problem's own goal. The resources in `also` are amounts even without a limit."""
+        evaluator = evaluator_of(problem)
+        wanted = {*problem.limits, problem.minimize, *also}
+        names = [name for name in evaluator.resources if name in wanted]
+        resources = np.array([evaluator.resources.index(name) for name in names], dtype=int)
+        allowed = evaluator.allowed_failure
+        hazard = math.inf if allowed >= 1 else -math.log1p(-allowed)
+        objective = 0 if problem.minimize is None else 1 + names.index(problem.minimize)
+        return cls(evaluator, resources, np.append(hazard, evaluator.limits[resources]), objective)
+
+    def amount(self, resource: str) -> int:
+        return 1 + self.resources.tolist().index(self.evaluator.resources.index(resource))
+
+    def name(self, amount: int) -> str:
+        return self.evaluator.resources[int(self.resources[amount - 1])]
+
+    def limited(self, amount: int, limit: float) -> "Goal":
+        limits = self.limits.copy()
+        limits[amount] = limit
+        return replace(self, limits=limits)
+
+    def minimizing(self, amount: int) -> "Goal":
+        """The goal of least `amount`, which loses its own limit."""
+        return replace(self.limited(amount, math.inf), objective=amount)
+
+    @property
+    def caps(self) -> Floats:
+        """What no feasible design exceeds, even after rounding. Bounds and pruning use these."""
+        caps = self.limits * (1 + 1.2 * TOLERANCE)
+        if caps[0] < math.inf:  # a target's tolerance is on the unreliability
+            caps[0] = self.limits[0] + 1.2 * TOLERANCE * math.expm1(self.limits[0])
+        return caps
+
+    @property
+    def capped(self) -> Bools:
+        """The amounts, other than the objective, that have a limit."""
+        return np.asarray(
+            (self.limits < math.inf) & (np.arange(len(self.limits)) != self.objective)
+        )
+
+    @property
+    def varies(self) -> Bools:
+        """The amounts that change with a tunable part's rate."""
+        return np.append(True, self.evaluator.reads_rate[self.resources])
+
+    def use(self, rows: Rows) -> Floats:
+        return np.minimum(self.evaluator.usage(rows, self.resources), HUGE)
+
+    def amounts(self, designs: Rows) -> Floats:
+        """The amounts of whole designs, given row after row."""
+        size = self.evaluator.size
+        hazard = self.evaluator.diagram.hazard(self.evaluator.failure(designs).reshape(-1, size))
+        use = self.use(designs).reshape(len(hazard), size, len(self.resources)).sum(axis=1)
+        return np.column_stack([hazard, use])
+
+    def values(self, amounts: Floats) -> Floats:
+        """The objective, or infinity where a limit is broken."""
+        holds = (amounts <= self.limits * (1 + 0.9 * TOLERANCE)).all(axis=-1)
+        holds &= (amounts[..., 1:] < HUGE).all(axis=-1)
+        return np.where(holds, np.minimum(amounts[..., self.objective], HUGE), np.inf)
+
+
+class Record:
+    """The best design so far, and what is proven: no feasible design is below `bound`."""
+
+    def __init__(self, goal: Goal) -> None:
+        self.goal = goal
+        self._best: tuple[float, Rows | None] = (math.inf, None)
+        self.bound = 0.0
+        #: Why the bound proves nothing, if so.
+        self.doubt: str | None = None
+        self.evaluations = 0
+
+    @property
+    def value(self) -> float:
+        return self._best[0]
+
+    @property
+    def rows(self) -> Rows | None:
+        return self._best[1]
+
+    def offer(self, designs: Rows) -> Floats:
+        """Keep the best of these designs if it is the best so far, and give their values."""
+        values = self.goal.values(self.goal.amounts(designs))
+        self.evaluations += len(values)
+        best, size = int(values.argmin()), self.goal.evaluator.size
+        if values[best] < self.value:
+            self._best = float(values[best]), designs.take(np.arange(size) + best * size)
+        return values
+
+    def exchange(self, design: Rows) -> None:
+        """Take another design of the same value."""
+        self._best = self.value, design
+
+    def prove(self, bound: float) -> None:
+        self.bound = max(self.bound, min(bound, self.value))
+
+    def shown(self, amount: float) -> float:
+        """An amount of the objective as results give it: a hazard becomes an unreliability."""
+        return amount if self.goal.objective else -math.expm1(-amount)
+
+    @property
+    def gap(self) -> float:
+        if self.rows is None or self.doubt:
+            return math.inf
+        value = self.shown(self.value)
+        return max(1 - self.shown(self.bound) / value, 0.0) if value > 0 else 0.0
+
+    @property
+    def infeasible(self) -> bool:
+        return self.bound == math.inf and not self.doubt
+
+    def summary(self) -> str:
+        if self.rows is None:
+            return "no feasible design yet"
+        what = self.goal.name(self.goal.objective) if self.goal.objective else "unreliability"
+        gap = f", gap {self.gap:.1e}" if self.gap < 1 else ""
+        return f"{what} {self.shown(self.value):.6g}{gap}"
