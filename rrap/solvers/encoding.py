@@ -30,12 +30,13 @@ class Encoding:
     - strategy: a position in the subsystem's list.
     - split: from the fewest units running, 0, to all of them, 1.
     - part: a position among the candidates, from the least reliable to the most.
-    - quality: from a tunable part's worst rate, 0, to its best, 1, on a logarithmic scale.
+    - quality: from a tunable part's worst rate, 0, to its best, 1. The scale is logarithmic,
+      unless `linear`.
     - count: with mixing, how many of the units are of a further kind, not of the first.
     """
 
-    def __init__(self, evaluator: Evaluator) -> None:
-        self.evaluator = evaluator
+    def __init__(self, evaluator: Evaluator, *, linear: bool = False) -> None:
+        self.evaluator, self._linear = evaluator, linear
         self._read_strategies()
         parts = np.arange(len(evaluator.parts))
         middle = np.exp((evaluator.log_low + evaluator.log_high) / 2)
@@ -77,7 +78,7 @@ class Encoding:
         """Each gene's name, such as "pump: units", or "pump: part 2" for a second kind."""
         kinds = np.maximum(self._column - _PART, 0) // _PER_KIND
         return [
-            f"{self.evaluator.subsystems[owner].name}: {_FIELDS[field]}"
+            f"{self.evaluator.subsystems[int(owner)].name}: {_FIELDS[field]}"
             + (f" {kind + 1}" if kind else "")
             for owner, field, kind in zip(self.owner, self._field, kinds, strict=True)
         ]
@@ -88,10 +89,11 @@ class Encoding:
     def from_unit(self, shares: Floats) -> Floats:
         """Genes from points of the unit cube, in which each whole value has an equal share."""
         genes = self.low + shares * (self.high - self.low + self.integer)
-        return np.minimum(np.where(self.integer, np.floor(genes), genes), self.high)
+        return np.asarray(np.minimum(np.where(self.integer, np.floor(genes), genes), self.high))
 
     def to_unit(self, genes: Floats) -> Floats:
-        return (genes - self.low + self.integer / 2) / (self.high - self.low + self.integer)
+        span = self.high - self.low + self.integer
+        return np.asarray((genes - self.low + self.integer / 2) / span)
 
     def blocks(self, genes: Floats) -> Iterator[Floats]:
         """The vectors in groups that are small enough to decode and evaluate at once."""
@@ -117,27 +119,31 @@ class Encoding:
         if self._kinds > 1:
             wanted = fields[:, _COUNT::_PER_KIND].astype(int) * (strategy == ACTIVE)[:, None]
             units = _shared_out(total, wanted, part)
-        worst = evaluator.log_high[part]
-        log_mode = worst + fields[:, _QUALITY::_PER_KIND] * (evaluator.log_low[part] - worst)
+        best, worst = evaluator.log_low[part], evaluator.log_high[part]
+        quality = fields[:, _QUALITY::_PER_KIND]
+        if self._linear:
+            log_mode = np.log(quality * np.exp(best) + (1 - quality) * np.exp(worst))
+        else:
+            log_mode = worst + quality * (best - worst)
         return evaluator.rows(strategy, active, part, units, log_mode)
 
     def encode(self, rows: Rows) -> Floats:
         """The vectors of designs. Units of kinds beyond MAX_KINDS become the commonest kind."""
         evaluator = self.evaluator
         columns = np.argsort(-rows.units, axis=1, kind="stable")[:, : self._kinds]
-        part, units, rate = (
-            np.take_along_axis(field, columns, axis=1)
-            for field in (rows.part, rows.units, rows.rate)
-        )
+        cells = np.arange(rows.size)[:, None], columns
+        part, units, rate = rows.part[cells], rows.units[cells], rows.rate[cells]
         total, fields = rows.units.sum(axis=1), self._fixed[rows.subsystem]
         fewest, most = self._active[self._required[rows.subsystem], rows.strategy, total].T
         fields[:, _UNITS] = total
-        fields[:, _STRATEGY] = (self._strategies[rows.subsystem].T == rows.strategy).argmax(axis=0)
+        fields[:, _STRATEGY] = (rows.strategy == self._strategies[rows.subsystem].T).argmax(axis=0)
         fields[:, _SPLIT] = (rows.active - fewest + 0.5) / (most - fewest + 1)
         quality, tuned = np.zeros(part.shape), evaluator.tunable[part] & (units > 0)
         best, worst = evaluator.log_low[part[tuned]], evaluator.log_high[part[tuned]]
-        log_mode = np.log(rate[tuned] / evaluator.rate[part[tuned]])
-        quality[tuned] = (worst - log_mode) / np.maximum(worst - best, 1e-300)
+        mode = np.log(rate[tuned] / evaluator.rate[part[tuned]])
+        if self._linear:
+            best, mode, worst = np.exp([best, mode, worst])
+        quality[tuned] = (worst - mode) / np.maximum(worst - best, 1e-300)
         for field, values in ((_PART, self._rank[part]), (_QUALITY, quality), (_COUNT, units)):
             fields[:, field::_PER_KIND][:, : part.shape[1]] = values
         return np.clip(fields.reshape(-1, self._fixed.size)[:, self._free], self.low, self.high)
@@ -166,7 +172,7 @@ class Encoding:
 def _shared_out(total: Ints, wanted: Ints, part: Ints) -> Ints:
     """Each column's units: what it wants while units last, with the rest in the first column."""
     given = np.minimum(wanted.cumsum(axis=1), total[:, None] - 1)
-    units = np.diff(given, axis=1, prepend=0)
+    units: Ints = np.diff(given, axis=1, prepend=0)
     units[:, 0] = total - given[:, -1]
     # A part counts once, since a usage formula need not be linear in the number of units.
     for later in range(1, part.shape[1]):

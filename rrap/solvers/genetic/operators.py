@@ -28,7 +28,7 @@ ROULETTE_PRESSURE = 5.0
 def tournament(values: Floats, count: int, rng: Generator) -> Ints:
     """Each parent is the best of five designs drawn at random."""
     drawn = rng.integers(len(values), size=(count, TOURNAMENT_SIZE))
-    return drawn[np.arange(count), values[drawn].argmin(axis=1)]
+    return np.asarray(drawn[np.arange(count), values[drawn].argmin(axis=1)])
 
 
 def roulette(values: Floats, count: int, rng: Generator) -> Ints:
@@ -43,14 +43,13 @@ def random(values: Floats, count: int, rng: Generator) -> Ints:
 
 
 def difference(first: Floats, second: Floats, rng: Generator) -> Floats:
-    """Some of a parent's genes move by a share of the difference between two other parents.
+    """Seven children in ten are a parent moved by a share of the difference between two others.
 
     Such steps shrink with the population's spread and follow the limits that it presses against.
+    The other children come from uniform crossover, which recombines counts and parts.
     """
-    step = rng.uniform(0.3, 1.0, (len(first), 1)) * (second - rng.permutation(second))
-    # Half the children move in nearly all genes, along a limit; the others in just a few.
-    share = np.where(rng.random((len(first), 1)) < 0.5, 0.9, min(0.5, 3 / first.shape[1]))
-    return first + step * _some_genes(first, share, rng)
+    step = rng.uniform(0.3, 0.9, (len(first), 1)) * (second - rng.permutation(second))
+    return np.where(rng.random((len(first), 1)) < 0.7, first + step, uniform(first, second, rng))
 
 
 def two_point(first: Floats, second: Floats, rng: Generator) -> Floats:
@@ -112,7 +111,7 @@ MUTATIONS: dict[str, Callable[["Encoding"], Mutation]] = {
 }
 
 
-def _some_genes(genes: Floats, share: Floats | float, rng: Generator) -> Bools:
+def _some_genes(genes: Floats, share: float, rng: Generator) -> Bools:
     """Each gene with probability `share`, and one at random in a row that would have none."""
     chosen = rng.random(genes.shape) < share
     empty = np.flatnonzero(~chosen.any(axis=1))

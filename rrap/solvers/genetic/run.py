@@ -5,16 +5,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rrap.model.evaluator import TOLERANCE
 from rrap.model.problem import Problem, evaluator_of
 from rrap.model.rows import Rows
 from rrap.solvers.clock import Clock
 from rrap.solvers.encoding import Encoding
 from rrap.solvers.genetic.breeding import Breeding
 from rrap.solvers.genetic.first import first_generation
-from rrap.solvers.genetic.fitness import SLACK, Goal, fitness_of, is_feasible
+from rrap.solvers.genetic.fitness import Tally, standing
 from rrap.solvers.genetic.loop import ArrayGA
 from rrap.solvers.genetic.settings import Settings
+from rrap.solvers.goal import Goal
+from rrap.solvers.local_search import improve
 from rrap.types import Floats, Ints
 
 # PyGAD logs each exception before it raises it. This logger is outside the tree, and silent.
@@ -26,7 +27,7 @@ _RESERVE = 0.3
 #: The distinct designs from which a local search starts.
 _ELITES = 4
 #: The share of the population that may have the same counts, parts and strategies.
-_CROWD = 0.1
+_CROWD = 0.25
 
 
 class Evolution(NamedTuple):
@@ -41,10 +42,7 @@ def evolve(
     problem: Problem, settings: Settings, seed: int, clock: Clock, start: Rows | None = None
 ) -> Evolution:
     """Breed designs until the generations or the clock run out. `start` joins the first ones."""
-    run = Run(problem, settings, seed, clock)
-    with clock.guard():
-        _CrowdedGA(run, start).run()
-    return run.outcome()
+    return Run(problem, settings, seed, clock).evolve(start)
 
 
 class Run:
@@ -52,7 +50,8 @@ class Run:
 
     def __init__(self, problem: Problem, settings: Settings, seed: int, clock: Clock) -> None:
         self._problem, self._settings, self._clock = problem, settings, clock
-        self._encoding, self._goal = Encoding(evaluator_of(problem)), Goal(problem)
+        self._encoding = Encoding(evaluator_of(problem), linear=settings.linear_rates)
+        self.tally = Tally(Goal.of(problem))
         self._rng = np.random.default_rng(seed)
         self._breeding = Breeding(settings, self._encoding, self._rng)
         evaluator = self._encoding.evaluator
@@ -60,9 +59,7 @@ class Run:
         #: For each member of the population, a hash of everything but its rates.
         self._layouts: Ints = np.zeros(self._breeding.survivors + self._breeding.offspring, int)
         self._tunable = bool(evaluator.tunable.any())
-        self._best: tuple[float, float | None, Rows | None] = (-np.inf, None, None)
         self._history: list[float | None] = []
-        self._evaluations = 0
         self._started, self._seconds = clock.elapsed, clock.remaining
         self._done = 0.0
         self._searched: set[int] = set()
@@ -89,12 +86,13 @@ class Run:
             "suppress_warnings": True,
         }
 
-    def outcome(self) -> Evolution:
-        _, value, rows = self._best
-        history = self._history
-        if value is not None and history[-1:] != [value]:  # stopped within a generation
-            history = [*history[: self._settings.generations - 1], value]
-        return Evolution(rows, tuple(history), self._evaluations)
+    def evolve(self, start: Rows | None = None) -> Evolution:
+        with self._clock.guard():
+            _CrowdedGA(self, start).run()
+        tally, history = self.tally, self._history
+        if tally.value is not None and history[-1:] != [tally.value]:  # stopped in a generation
+            history = [*history[: self._settings.generations - 1], tally.value]
+        return Evolution(tally.rows, tuple(history), tally.evaluations)
 
     def uncrowded(self, order: Ints) -> Ints:
         """The ranking, with the surplus of each layout moved to the back."""
@@ -117,11 +115,10 @@ class Run:
     def _evaluate(self, genes: Floats) -> tuple[Floats, Ints]:
         fitness, layouts = [], []
         for block in self._encoding.blocks(genes):
-            if self._evaluations:
+            if self.tally.evaluations > 1:  # however short the time, some designs are tried
                 self._clock.check()
             rows = self._encoding.decode(self._encoding.from_unit(block))
-            fitness.append(self._score(rows, SLACK))
-            self._evaluations += len(block)
+            fitness.append(self.tally.score(rows)[0])
             keys = (self._keys[0][rows.part] * rows.units).sum(axis=1)
             keys += self._keys[1][rows.subsystem] * rows.active
             spares = rows.active < rows.units[:, 0]
@@ -129,24 +126,14 @@ class Run:
             layouts.append(keys.reshape(len(block), -1).sum(axis=1))
         return np.concatenate(fitness), np.concatenate(layouts)
 
-    def _score(self, rows: Rows, slack: float) -> Floats:
-        """The designs' fitness. The best feasible one so far is remembered."""
-        burden, excess = self._goal.measure(rows)
-        fitness = fitness_of(burden, excess, slack)
-        best, size = int(fitness.argmax()), self._encoding.evaluator.size
-        if fitness[best] > self._best[0] and is_feasible(fitness)[best]:
-            value = float(self._goal.value(burden)[best])
-            self._best = fitness[best], value, rows.take(best * size + np.arange(size))
-        return fitness
-
     def _adopt(self, design: Rows) -> Floats:
         """The genes of a design from elsewhere, which is remembered exactly as it came."""
-        self._score(design, TOLERANCE)
+        self.tally.score(design)
         return np.asarray(self._encoding.to_unit(self._encoding.encode(design)[0]))
 
     def _select(self, fitness: Floats, count: int, ga: Any) -> tuple[Floats, Ints]:
         _, survivors = ga.steady_state_selection(fitness, self._breeding.survivors)
-        parents = survivors[self._breeding.select(self._goal.standing(fitness[survivors]))]
+        parents = survivors[self._breeding.select(standing(self.tally.goal, fitness[survivors]))]
         return ga.population[parents], parents
 
     def _after_generation(self, ga: Any) -> str | None:
@@ -159,7 +146,7 @@ class Run:
             self._search(ga, clock)
         elif settings.local_search and before < 0.5 <= self._done:
             self._search(ga, clock.within(clock.remaining / 3))
-        value = self._best[1]
+        value = self.tally.value
         self._history.append(value)
         what = self._problem.minimize or "unreliability"
         best = "nothing feasible yet" if value is None else f"{what} {value:.6g}"
@@ -168,8 +155,6 @@ class Run:
 
     def _search(self, ga: Any, clock: Clock) -> None:
         """Improve the best layouts not searched before. The result replaces the worst member."""
-        from rrap.solvers.local_search import improve
-
         order = np.argsort(-ga.last_generation_fitness, kind="stable")
         distinct = order[_occurrence(self._layouts[order]) == 0].tolist()
         fresh = [i for i in distinct if i == order[0] or self._layouts[i] not in self._searched]
@@ -177,7 +162,7 @@ class Run:
         self._searched.update(self._layouts[elites].tolist())
         designs = self._encoding.decode(self._encoding.from_unit(ga.population[elites]))
         improved, evaluations = improve(self._problem, designs, clock)
-        self._evaluations += evaluations
+        self.tally.evaluations += evaluations
         if improved is not None:
             worst = order[-1:]
             ga.population[worst] = genes = self._adopt(improved)[None]

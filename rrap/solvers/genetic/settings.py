@@ -29,7 +29,8 @@ _DEFAULT_GENE_CELLS = 1_000_000
 class Settings:
     """Checked options. None leaves a value to be fitted to the problem's number of genes."""
 
-    selection: str | Selection = "tournament"
+    # Keeping only the best is pressure enough; more makes the population converge too early.
+    selection: str | Selection = "random"
     crossover: str | Crossover = "difference"
     mutation: str | Mutation = "gaussian"
     population: int | None = None
@@ -40,6 +41,8 @@ class Settings:
     local_search: bool = True
     #: Whether designs that differ only in their rates are kept from filling the population.
     crowding: bool = True
+    #: Whether a gene is in proportion to its rate, and not to the logarithm.
+    linear_rates: bool = False
 
     def sizes(self, genes: int) -> tuple[int, int, int]:
         """The numbers of survivors, children and mutants in a generation."""
@@ -59,6 +62,7 @@ class Settings:
 
 PRESETS = {
     "paper": Settings(
+        selection="tournament",
         crossover="two-point",
         mutation="max-min",
         population=500,
@@ -66,6 +70,7 @@ PRESETS = {
         gene_rate=0.2,
         local_search=False,
         crowding=False,
+        linear_rates=True,
     )
 }
 
