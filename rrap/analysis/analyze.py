@@ -134,8 +134,8 @@ def _notes(
         notes.append("the problem gives no mission_time, so times are counted in missions")
     if not system.is_crisp and not system.evaluator.monotone(system.rows).all():
         notes.append(
-            "with parts that age under a switch that ages, a higher rate can be safer; the range "
-            "of the MTTF is taken at the low, likely and high rates, and may be a little wider"
+            "with parts that age under a switch that ages, a higher rate can be safer; the ranges "
+            "over time and of the MTTF are taken at sampled rates, and may be a little wider"
         )
     if solved and has_other_rates(result):
         notes.append(

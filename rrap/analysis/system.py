@@ -72,9 +72,23 @@ class System:
         for block in self._blocks(times):
             rows, time = self._repeated(self.rows, block)
             low, high = (np.tile(end, (len(block), 1)) for end in (self.low, self.high))
-            ends = failure_range(self.evaluator, rows, low, high, time)
-            blocks.append([self._hazard(end) for end in ends])
+            blocks.append([self._hazard(end) for end in self._range(rows, low, high, time)])
         return np.concatenate(blocks, axis=1)
+
+    def _range(self, rows: Rows, low: Floats, high: Floats, time: Floats) -> Floats:
+        """`failure_range`, whose slow search is kept for rows that a few probes show to dip."""
+        unsure = not self.evaluator.monotone(rows).all()
+        probes = np.array(
+            [
+                self.evaluator.failure(rows._replace(rate=(1 - share) * low + share * high), time)
+                for share in np.linspace(0, 1, 7 if unsure else 2)
+            ]
+        )
+        ends = probes[[0, -1]]
+        if (dips := (probes[1:] < probes[:-1] * (1 - 1e-9)).any(axis=0)).any():
+            found = rows.take(dips), low[dips], high[dips], time[dips]
+            ends[:, dips] = failure_range(self.evaluator, *found)
+        return ends
 
     def _blocks(self, times: Floats) -> list[Floats]:
         return np.array_split(times, min(len(times), 1 + len(times) * self.rows.size // _BLOCK))

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from rrap.analysis.analyze import Analysis
 from rrap.analysis.variants import as_good, has_other_rates
 from rrap.model.problem import Problem
+from rrap.model.result import Result
 from rrap.report.tables import gain_share, goal, listed, part_label, percent
 from rrap.report.text import amount, reliability
 
@@ -129,6 +130,10 @@ def _gains(analysis: Analysis) -> str:
     )
 
 
+def _rates(result: Result) -> list[float]:
+    return [part.failure_rate.likely for entry in result.design for part in entry.parts]
+
+
 def _safe_choice(analysis: Analysis) -> str:
     choice = analysis.safe_choice
     if choice is None:
@@ -143,16 +148,17 @@ def _safe_choice(analysis: Analysis) -> str:
         )
     proof = "" if choice.proven else " Not proven: these are the best designs found in the time."
     if not choice.changes:
-        return f"The best design is the same for likely and for pessimistic values.{proof}"
+        tuned = "" if _rates(choice.likely) == _rates(choice.safe) else ", but for slight retuning"
+        return f"The best design is the same for likely and for pessimistic values{tuned}.{proof}"
     where = f"in {listed(choice.changed, 4)}" if choice.changed else "in how its rates are tuned"
     text = f"For pessimistic values the best design changes {where}."
     if choice.price is None:
         text += " At the likely values that design is not feasible, so it has no price there."
     else:
-        base = choice.likely.value
+        base = choice.likely.value or 0.0
         share = f" ({100 * choice.price / base:.3g}%)" if base else ""
         text += (
-            f" If the likely values come true, choosing it adds {amount(choice.price, 4)}{share} "
-            f"to the {goal(analysis.result.problem)}."
+            f" If the likely values come true, that adds {amount(choice.price, 4)}{share} to the "
+            f"{goal(analysis.result.problem)} of {amount(base)} that would then be the least."
         )
     return text + proof
