@@ -65,10 +65,10 @@ def maintain(
     from rrap import maintenance
     from rrap.io.documents import to_json
     from rrap.io.files import write_atomic
+    from rrap.io.maintenance import input_files
     from rrap.maintenance.sweeps import variations
 
-    common.check_outputs(output, report)
-    _check_distinct(file, histories, output, report)
+    common.check_outputs(output, report, inputs=[*input_files(file), *filter(None, [histories])])
     problem = maintenance.load(file, histories=histories)
     if defuzzify is not None:
         with at("--defuzzify"):
@@ -102,14 +102,6 @@ def maintain(
         maintenance.write_report(plan, report, decision=decision, sweeps=sweeps)
     if failure:
         raise ProblemError(f"--sweep: {failure}")
-
-
-def _check_distinct(file: str, histories: Path | None, *outputs: Path | None) -> None:
-    taken = {Path(path).resolve() for path in (file, histories) if path is not None}
-    for path in filter(None, outputs):
-        if path.resolve() in taken:
-            raise ProblemError(f"{path}: this run uses that file already; choose another name")
-        taken.add(path.resolve())
 
 
 def _defuzzified_by(problem: "MaintenanceProblem", method: str) -> "MaintenanceProblem":

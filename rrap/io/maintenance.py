@@ -51,6 +51,18 @@ def load(
         return _problem({"name": path.stem} | read_document(path), path.parent, histories)
 
 
+def input_files(source: PathLike) -> list[Path]:
+    """A problem's file, and the histories that it names."""
+    path = locate(source)
+    with at(source):
+        named = read_document(path).get("histories")
+        return [path, _beside(path.parent, named)] if isinstance(named, str) else [path]
+
+
+def _beside(folder: Path, name: str) -> Path:
+    return folder / checks.text(name, "histories").replace("\\", "/")
+
+
 def _problem(document: dict[str, Any], folder: Path, histories: Any) -> MaintenanceProblem:
     keys = {key: value for key, value in document.items() if value is not None}
     if "kind" not in keys:
@@ -78,10 +90,7 @@ def _problem(document: dict[str, Any], folder: Path, histories: Any) -> Maintena
     if histories is None and named is not None:
         if both := [key for key in fitted if key in keys]:
             raise ProblemError(f"the histories supply {', '.join(both)}; keep one or the other")
-        is_path = isinstance(named, str)
-        histories = (
-            folder / checks.text(named, "histories").replace("\\", "/") if is_path else named
-        )
+        histories = _beside(folder, named) if isinstance(named, str) else named
     needed = [
         field.name
         for field in fields

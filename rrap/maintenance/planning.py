@@ -48,6 +48,13 @@ class Engine:
             return str(methods[0])
         return checks.choice(method, f"{self.kind} method", methods)
 
+    def import_libraries(self, method: str) -> None:
+        """So that a plan's `seconds` do not count them."""
+        if self.kind != "replacement":
+            importlib.import_module("scipy.stats")
+        if method == "ga":
+            importlib.import_module("pygad")
+
     def search(self, crisp: MaintenanceProblem, settings: Settings, found: Found) -> None:
         self._module("search").search(crisp, settings, found)
 
@@ -112,8 +119,9 @@ def solve(
     """
     engine, progress = Engine.of(problem, seed), progress or quiet
     method = engine.method(method)
-    started = time.perf_counter()
     crisp = problem._crisp()
+    engine.import_libraries(method)
+    started = time.perf_counter()
     own = {} if problem.policy is None else {"current": dict(problem.policy)}
     found, interrupted = Found(), False
     outcomes: dict[str, Outcome] = {}
