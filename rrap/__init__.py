@@ -29,7 +29,11 @@ if TYPE_CHECKING:
     from rrap.model.result import Result as Result
     from rrap.report.bom import write_bom as write_bom
     from rrap.report.design_page import write_report as write_report
+    from rrap.report.study_page import write_study_report as write_study_report
     from rrap.solvers.solve import solve as solve
+    from rrap.study.bench import bench as bench
+    from rrap.study.space import SearchSpace as SearchSpace
+    from rrap.study.study import Study as Study
 
 _HOMES = {
     "Allocation": "model.design",
@@ -39,10 +43,13 @@ _HOMES = {
     "Problem": "model.problem",
     "ProblemError": "errors",
     "Result": "model.result",
+    "SearchSpace": "study.space",
+    "Study": "study.study",
     "Subsystem": "model.parts",
     "Triangular": "fuzzy",
     "Tunable": "model.parts",
     "analyze": "analysis.analyze",
+    "bench": "study.bench",
     "evaluate": "model.evaluation",
     "load": "io.problems",
     "shipped_problems": "io.shipped",
@@ -50,6 +57,7 @@ _HOMES = {
     "write_bom": "report.bom",
     "write_report": "report.design_page",
     "write_starter": "io.shipped",
+    "write_study_report": "report.study_page",
 }
 _MODULES = ("maintenance", "plots")
 

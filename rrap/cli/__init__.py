@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from rrap.cli.bench import bench
 from rrap.cli.evaluate import evaluate
 from rrap.cli.init import init
 from rrap.cli.maintain import maintain
@@ -24,6 +25,7 @@ app = typer.Typer(
 
 app.command()(solve)
 app.command()(evaluate)
+app.command()(bench)
 app.command()(maintain)
 app.command()(problems)
 app.command()(init)

@@ -1,0 +1,1 @@
+"""Repeated runs of search algorithms, their statistics, and the way in for outside ones."""

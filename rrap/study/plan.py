@@ -1,0 +1,81 @@
+"""The cases and algorithms of a study, checked and labelled, before any work starts."""
+
+import os
+from collections.abc import Iterable, Mapping
+from typing import Any, TypeVar
+
+from rrap import checks
+from rrap.errors import ProblemError, at, shown
+from rrap.io.problems import load
+from rrap.model.parts import clean_setting
+from rrap.model.problem import Problem, evaluator_of
+from rrap.solvers.encoding import Encoding
+from rrap.solvers.genetic.settings import Settings
+from rrap.study.algorithms import Algorithm, algorithms_of
+
+#: The three systems of Ganji et al. (2023).
+PROBLEMS = ("gas-turbine", "fuzzy-series-parallel", "fuzzy-bridge")
+ALGORITHMS = ("paper", "ga", "de")
+
+Cases = dict[tuple[str, str | None], Problem]
+_T = TypeVar("_T")
+
+
+def cases_of(problems: object, strategies: object) -> Cases:
+    """Each problem under each strategy, by their labels."""
+    loaded = _unique(
+        (_problem(*entry) for entry in _entries(problems, PROBLEMS, "problems")), "problem"
+    )
+    if strategies is None:
+        return {(label, None): problem for label, problem in loaded.items()}
+    entries = _entries(strategies, (), "strategies")
+    cleaned: list[Any] = [clean_setting("strategy", strategy) for _, strategy in entries]
+    choices = _unique(((" or ".join(names), names) for names in cleaned), "strategy")
+    cases: Cases = {}
+    for label, problem in loaded.items():
+        for name, choice in choices.items():
+            with at(f"{label} with strategy {name}"):
+                cases[label, name] = problem.replace(strategy=choice)
+    return cases
+
+
+def contenders_of(algorithms: object, cases: Cases) -> dict[str, Algorithm]:
+    entries = _entries(algorithms, ALGORITHMS, "algorithms")
+    found = _unique((pair for entry in entries for pair in algorithms_of(*entry)), "algorithm")
+    genes = max(Encoding(evaluator_of(problem)).size for problem in cases.values())
+    for label, algorithm in found.items():
+        if isinstance(algorithm, Settings):
+            with at(f"algorithm {shown(label)}"):
+                algorithm.sizes(genes)
+    return found
+
+
+def _entries(given: object, default: tuple[str, ...], name: str) -> list[tuple[str | None, Any]]:
+    """(label or None, item) from one item, a list of them, or a dict of them by label."""
+    given = default if given is None else given
+    entries: list[tuple[str | None, Any]]
+    if isinstance(given, Mapping):
+        entries = [(checks.text(key, f"a label in {name}"), item) for key, item in given.items()]
+    elif isinstance(given, Iterable) and not isinstance(given, str | bytes):
+        entries = [(None, item) for item in given]
+    else:
+        entries = [(None, given)]
+    if not entries:
+        raise ProblemError(f"{name} is empty; list at least one, or leave it out")
+    return entries
+
+
+def _problem(label: str | None, source: Any) -> tuple[str, Problem]:
+    problem = source if isinstance(source, Problem) else load(source)
+    own = os.fspath(source) if isinstance(source, str | os.PathLike) else problem.name
+    return label or own, problem
+
+
+def _unique(pairs: Iterable[tuple[str, _T]], kind: str) -> dict[str, _T]:
+    found: dict[str, _T] = {}
+    for label, item in pairs:
+        if label in found:
+            fix = "" if kind == "strategy" else ", or in Python give each a label in a dict"
+            raise ProblemError(f"the {kind} {shown(label)} appears twice; drop one{fix}")
+        found[label] = item
+    return found
