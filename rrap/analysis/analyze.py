@@ -145,7 +145,7 @@ def _notes(
     if not all(entry.proven for entry in solved):
         notes.append(
             f"some comparisons were not proven in the {seconds:g} s allowed for solving again; "
-            "allow more with --analysis-time, or with analyze's time_limit"
+            "more may help: set --analysis-time, or analyze's time_limit"
         )
     return tuple(notes)
 

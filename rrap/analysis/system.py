@@ -85,7 +85,8 @@ class System:
             ]
         )
         ends = probes[[0, -1]]
-        if (dips := (probes[1:] < probes[:-1] * (1 - 1e-9)).any(axis=0)).any():
+        dips = np.flatnonzero((probes[1:] < probes[:-1] * (1 - 1e-9)).any(axis=0))
+        if len(dips):
             found = rows.take(dips), low[dips], high[dips], time[dips]
             ends[:, dips] = failure_range(self.evaluator, *found)
         return ends

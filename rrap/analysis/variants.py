@@ -4,14 +4,17 @@ import dataclasses
 import math
 import time
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from rrap.model.design import Design
+from rrap.model.design import Design, design_of, read_design, rows_of
 from rrap.model.evaluation import evaluate
 from rrap.model.parts import Tunable
 from rrap.model.problem import Problem, evaluator_of
 from rrap.model.result import Result, Status
 from rrap.types import Progress
+
+if TYPE_CHECKING:
+    from rrap.solvers.clock import Clock
 
 #: The relative gap of every proof here.
 GAP = 1e-4
@@ -27,6 +30,7 @@ def best_designs(
     Every design found is tried on every variant. So a search that is cut short never makes a
     looser limit look worse, nor credits it with a design that the old limit allowed too.
     """
+    from rrap.solvers.clock import Clock
     from rrap.solvers.solve import solve
 
     problems = {_OWN: result.problem, **variants}
@@ -34,6 +38,12 @@ def best_designs(
     solved = {name: result for name in problems if settled and problems[name] is result.problem}
     pending = [name for name in problems if name not in solved]
     usual = result.seconds if settled else 0.0
+    designs = [result.design] if _uses_allowed_strategies(result) else []
+    left = deadline - time.perf_counter()
+    if designs and (not settled or usual * len(pending) > left / 4):
+        clock = Clock(left / 2)
+        designs += _nearby(result.design, [problems[name] for name in pending], clock)
+        pending = [] if clock.interrupted else pending
     for done, name in enumerate(pending):
         left = deadline - time.perf_counter()
         if twin := next((r for r in solved.values() if r.problem is problems[name]), None):
@@ -44,15 +54,31 @@ def best_designs(
             # A few proofs are worth more than many searches that all stop just short of one.
             share = max(left / (len(pending) - done), min(2 * usual, left / 2))
             solved[name] = solve(problems[name], seed=result.seed, time_limit=share, gap=GAP)
-    designs = [found.design for found in solved.values() if found.design]
-    if _uses_allowed_strategies(result):
-        designs.insert(0, result.design)
+            if any(note.startswith("interrupted") for note in solved[name].notes):
+                break  # `solve` takes Ctrl-C for itself, but it is meant for all of these
+    designs += [found.design for found in solved.values() if found.design]
     pool = [_at_own_rates(result.problem, design) for design in dict.fromkeys(designs)]
     # Variants that differ only in their limits give a design the same value.
     by_method = {problem.defuzzify: problem for problem in problems.values()}
     tried = {method: [evaluate(p, design) for design in pool] for method, p in by_method.items()}
     best = {name: _best(p, tried[p.defuzzify], solved.get(name)) for name, p in problems.items()}
     return best.pop(_OWN), best
+
+
+def _nearby(design: Design, problems: list[Problem], clock: "Clock") -> list[Design]:
+    """Local search from the design, which gets much further than a solve that is cut short."""
+    from rrap.solvers.local_search import improve
+
+    found = []
+    for done, problem in enumerate(problems):
+        if clock.expired:
+            break
+        evaluator = evaluator_of(problem)
+        start, _ = rows_of(evaluator, read_design(evaluator, _at_own_rates(problem, design)))
+        rows, _ = improve(problem, start, clock.within(clock.remaining / (len(problems) - done)))
+        if rows is not None:
+            found.append(design_of(evaluator, rows))
+    return found
 
 
 def hardware(design: Design) -> list[tuple[int, dict[str, int], str]]:

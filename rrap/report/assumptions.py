@@ -21,9 +21,9 @@ _DEFUZZIFIED = {
     "pessimistic": "high − alpha · (high − likely), with alpha = {alpha:g}",
 }
 _SWITCHES = {
-    "bound": "counted once, however many changeovers there are",
-    "per-demand": "for each changeover",
-    "continuous": "at the end of the mission; the switch ages at a constant rate",
+    "bound": "the switch counts once, however many changeovers there are",
+    "per-demand": "the switch can fail at each changeover",
+    "continuous": "the switch ages, and has that reliability at the end of the mission",
 }
 #: Lists of names are cut short beyond this many.
 _MOST_NAMED = 60
@@ -110,20 +110,23 @@ def _switches(result: Result) -> str:
         standby = [(s, kind) for s in subsystems for kind in s.strategy if kind != "active"]
     if not standby:
         return "All units are active, so no switch is involved."
-    return _grouped(result.problem, ((s.name, _switch(s, kind)) for s, kind in standby))
+    statements = [(s.name, _switch(s)) for s, _ in standby]
+    statements += [(s.name, _waiting(s, strategy)) for s, strategy in standby]
+    models = dict.fromkeys(s.switch_model for s, _ in standby if s.switch < 1)
+    meanings = [f"Under the {model} model, {_SWITCHES[model]}." for model in models]
+    return " ".join([_grouped(result.problem, statements), *meanings])
 
 
-def _switch(subsystem: Subsystem, strategy: str) -> str:
-    spares = "Cold spares cannot fail while they wait"
-    if strategy == "warm":
-        spares = f"Warm spares fail at {subsystem.dormancy:g} of the working rate while they wait"
+def _switch(subsystem: Subsystem) -> str:
     if subsystem.switch == 1:
-        return f"{spares}, and the switch is perfect"
-    model = subsystem.switch_model
-    return (
-        f"{spares}, and under the {model} model the switch works with probability "
-        f"{subsystem.switch}, {_SWITCHES[model]}"
-    )
+        return "A perfect switch"
+    return f"Switch reliability {subsystem.switch}, {subsystem.switch_model} model"
+
+
+def _waiting(subsystem: Subsystem, strategy: str) -> str:
+    if strategy == "warm":
+        return f"Warm spares fail at {subsystem.dormancy:g} of the working rate while they wait"
+    return "Cold spares cannot fail while they wait"
 
 
 def _defuzzification(result: Result, parts: list[Part]) -> str:
@@ -173,4 +176,4 @@ def _proof(result: Result) -> str:
         return "This design was given and evaluated, not searched for."
     if result.status in ("optimal", "infeasible"):
         return "The proof covers the choices allowed above, under these assumptions and this data."
-    return "The search ended without a proof, so a better design may exist."
+    return "The search that found this design did not prove it to be the best."

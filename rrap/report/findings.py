@@ -43,7 +43,7 @@ def _rival(analysis: Analysis) -> str:
     name, proof = goal(result.problem), "proven optimal" if best.status == "optimal" else ""
     if as_good(result, best):
         if proof:
-            return "An exact search proves that the problem allows no design better by 0.01%."
+            return "An exact search proves that the problem allows no design better by 0.02%."
         return "A short search found no better design, but did not rule one out."
     kind = "A feasible" if result.status == "infeasible" else "A better"
     return (
@@ -121,8 +121,9 @@ def _gains(analysis: Analysis) -> str:
     best = max(entries, key=gain_share)
     if not best.gain:
         which = "any one limit" if len(entries) > 1 else f"the limit on {best.resource}"
-        outcome = "was not found to buy anything" if unproven else "buys nothing"
-        return f"Raising {which} by 1% {outcome}.{proof}"
+        if unproven:
+            return f"Undecided: no gain was found in the time, but there may be one.{proof}"
+        return f"Raising {which} by 1% buys nothing."
     return (
         f"Raising the limit on {best.resource} by 1% {'buys most: it ' * (len(entries) > 1)}lowers "
         f"the least {goal(analysis.result.problem)} by {100 * gain_share(best):.3g}%, "
@@ -156,7 +157,7 @@ def _safe_choice(analysis: Analysis) -> str:
         text += " At the likely values that design is not feasible, so it has no price there."
     else:
         base = choice.likely.value or 0.0
-        share = f" ({100 * choice.price / base:.3g}%)" if base else ""
+        share = f" ({amount(100 * choice.price / base, 3)}%)" if base else ""
         text += (
             f" If the likely values come true, that adds {amount(choice.price, 4)}{share} to the "
             f"{goal(analysis.result.problem)} of {amount(base)} that would then be the least."

@@ -23,6 +23,24 @@ class Table(NamedTuple):
     total: list[str] | None = None
 
 
+def narrowed(table: Table, resources: int) -> list[Table]:
+    """A table that ends in a column for each resource, as tables that fit across a sheet."""
+    end = len(table.headers)
+    if resources <= 3:
+        return [table]
+    words, first = list(range(table.left)), end - resources
+    groups = [words + list(range(start, min(start + 6, end))) for start in range(first, end, 6)]
+    return [
+        Table(
+            [table.headers[i] for i in columns],
+            [[row[i] for i in columns] for row in table.rows],
+            table.left,
+            table.total and [table.total[i] for i in columns],
+        )
+        for columns in (list(range(first)), *groups)
+    ]
+
+
 def goal(problem: Problem) -> str:
     """What is minimized."""
     return problem.minimize or "chance of failure"

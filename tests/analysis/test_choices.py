@@ -153,6 +153,35 @@ def test_a_poor_search_shows_neither_a_loss_nor_a_proof(monkeypatch):
     assert max(allowed) <= 3
 
 
+def test_solves_that_find_nothing_leave_the_gain_of_local_search(monkeypatch):
+    result = one_part(problem_of(TWO_PARTS, limits={"cost": 27.9}), "p1", 1)
+    monkeypatch.setattr(
+        import_module("rrap.solvers.solve"),
+        "solve",
+        lambda problem, **_: rrap.Result(problem=problem, method="exact", status="unknown"),
+    )
+    (gain,) = rrap.analyze(result, time_limit=60).limit_gains
+    assert gain.after == pytest.approx(one_part(result.problem, "p1", 2).unreliability)
+    assert (gain.gain > 0, gain.proven) == (True, False)
+
+
+def test_one_ctrl_c_ends_all_the_solving(monkeypatch):
+    solver, calls = import_module("rrap.solvers.solve"), []
+    result, solve = rrap.solve(rrap.load("gas-turbine")), solver.solve
+
+    def press(*_):
+        raise KeyboardInterrupt
+
+    def interrupted(problem, **options):
+        calls.append(problem)
+        return solve(problem, progress=press, **options)
+
+    monkeypatch.setattr(solver, "solve", interrupted)
+    gains = rrap.analyze(result, time_limit=600).limit_gains
+    assert len(calls) == 1
+    assert [gain.proven for gain in gains] == [False] * 3
+
+
 def test_a_design_with_rates_of_its_own_is_no_rival():
     parts = [{"name": "p0", "units": 1, "failure_rate": [1e-9, 2e-9, 3e-9]}]
     problem = problem_of(TWO_PARTS, limits={"cost": 28}, defuzzify="mode")

@@ -46,6 +46,19 @@ def test_a_page_does_not_depend_on_matplotlib_settings(result, tmp_path):
     assert (tmp_path / "a.html").read_text("utf-8") == (tmp_path / "b.html").read_text("utf-8")
 
 
+@pytest.mark.filterwarnings("error::UserWarning")
+def test_many_resources_and_wide_names_all_find_room(tmp_path, read_page):
+    uses = {f"use {i}": 101 + i for i in range(8)}
+    part = rrap.Part("泵" * 80, reliability=[0.8, 0.9, 0.95], **uses)
+    problem = rrap.Problem([rrap.Subsystem("W" * 80, [part])], resources=list(uses))
+    result = rrap.evaluate(problem, [{"subsystem": "W" * 80, "parts": [{"units": 1}]}])
+    rrap.write_report(result, tmp_path / "r.html", time_limit=0)
+    page = read_page(tmp_path / "r.html")
+    assert page.texts["th"].count("Total") == 3
+    assert {*uses, *map(str, uses.values())} <= set(page.texts["th"])
+    assert {"W" * 80, "泵" * 80} <= set(page.texts["td"])
+
+
 def test_a_genetic_run_shows_its_convergence_and_claims_no_proof(tmp_path, read_page):
     result = rrap.solve(rrap.load("bridge"), preset="paper", population=30, generations=5)
     rrap.write_report(result, tmp_path / "r.html", time_limit=0)

@@ -54,7 +54,7 @@ def lay_out(result: Result) -> BlockDiagram:
     else:
         rows = _series(structure, blocks) if _mentions(structure) <= size + MOST_CLUTTER else []
     if rows:
-        key = ["The system works while working blocks join in to out."]
+        key = ["The system works while working blocks join “in” to “out”."]
         if len(rows) > 1:
             key.append("A numbered wire goes on at the same number in the next row.")
     else:

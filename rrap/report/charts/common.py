@@ -6,10 +6,12 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import LogFormatter, NullFormatter
 
 from rrap.analysis.analyze import TIME_LIMIT, Analysis, analyze, result_of
-from rrap.report.figures import GREY, literal
+from rrap.report.blocks.drawing import Font, text_width
+from rrap.report.figures import GREY, literal, shortened
+from rrap.report.text import printable
 
-#: The longest name beside a bar.
-NAME_WIDTH = 30
+#: The longest name beside a bar, in characters and in ems.
+_NAME_LENGTH, _NAME_WIDTH = 34, 17
 
 
 def analysis_of(source: object, *, solving: bool = False) -> Analysis:
@@ -28,10 +30,17 @@ def say(ax: Axes, message: str) -> Axes:
 
 def name_rows(ax: Axes, names: Sequence[str]) -> None:
     """Label the rows 0, 1, … of a bar chart, from the top down."""
-    ax.set_yticks(range(len(names)), [literal(name, NAME_WIDTH) for name in names])
+    ax.set_yticks(range(len(names)), [_fitted(name) for name in names])
     ax.set_ylim(len(names) - 0.4, -0.6)
     ax.tick_params(axis="y", length=0)
     ax.grid(False, axis="y")
+
+
+def _fitted(name: str) -> str:
+    length = _NAME_LENGTH
+    while text_width(shortened(printable(name), length), Font(1)) > _NAME_WIDTH:
+        length -= 1
+    return literal(name, length)
 
 
 def legend_above(ax: Axes, columns: int = 3) -> None:

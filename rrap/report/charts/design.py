@@ -109,7 +109,7 @@ def convergence(result: Result | Analysis, ax: Axes | None = None) -> Axes:
     if min(found) > 0 and max(found) > 10 * min(found):
         log_scale(ax, "y")
     else:
-        ax.ticklabel_format(axis="y", useOffset=False)
+        ax.yaxis.set_major_formatter("{x:.9g}")
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     ax.set(xlabel="Generation", ylabel=literal(capital(goal(result.problem)), 30))
     ax.set_xlim(0, len(values) + 1)
