@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, fields
+from importlib import import_module
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 if TYPE_CHECKING:
@@ -103,6 +104,10 @@ class Plan(Outcome):
             **{name: _plain(getattr(self, name)) for name in rest},
             "fit": _plain(self.problem.fit),
         }
+
+    def _repr_html_(self) -> str:
+        # A notebook looks for this hook on the object itself, so here imports run upwards.
+        return str(import_module("rrap.report.maintenance.page").plan_html(self))
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,7 +1,7 @@
 """The fleet simulation: many policies and many independent fleets, a period at a time.
 
-Wear is summed once for all policies. A life is then two levels on that running sum, so a period
-costs one comparison a unit, and only the few units past their threshold need more.
+Wear is summed once for all policies. A life is then two levels on that running sum and the period
+of one inspection, so a period costs two comparisons a unit, and only the few that hit need more.
 """
 
 from dataclasses import dataclass
@@ -33,7 +33,8 @@ class Draws:
             block[:] = law(problem.wear).draw(wear, block.shape)
             block[0] += self.wear[first - 1]
             np.cumsum(block, axis=0, out=block)
-        #: The periods that an order placed in each period, by each fleet, takes.
+        #: The periods that each fleet's first, second, ... order takes. Policies order in different
+        #: periods, so only by number do they meet the same late deliveries.
         self.leads = whole_periods(law(problem.lead_time).draw(lead, (periods + 1, fleets)))
         #: Where in its replacement cycle each unit, and in its order cycle each fleet, starts.
         self.unit_phases = start.random(slots)
@@ -106,14 +107,15 @@ class _Run:
         self.threshold, self.lot = by_fleet[3] * _REACHED, most - self.reorder
         self.stock = start.stock.ravel().copy()
         self.arrival = np.zeros_like(self.stock)
-        self.replaced, self.corrective, self.inspections, self.orders, self.held, self.down = (
-            np.zeros((6, len(self.stock)))
-        )
+        self.orders, self.replaced, self.held = np.zeros((3, len(self.stock)), dtype=np.int64)
+        self.corrective, self.inspections, self.down = np.zeros((3, len(self.stock)))
         self.born = start.born.ravel().copy()
         self.lives = np.zeros_like(self.born)
         #: Whether the unit needs replacing, and so is no longer inspected.
         self.waiting = np.zeros(len(self.born), dtype=bool)
-        #: The running wear at which the unit fails, and from which it needs a look each period.
+        #: The period of the inspection that will find it worn, once that is known.
+        self.found_in = np.zeros(len(self.born), dtype=np.int32)
+        #: The running wear at which the unit fails, and at which it next needs attention.
         self.fails_at, self.watch_from = np.zeros((2, len(self.born)))
         self._past = np.empty((len(policies), self.slots), dtype=bool)
         everyone = np.arange(len(self.born))
@@ -122,7 +124,7 @@ class _Run:
 
     def _begin(self, unit: Ints, slot: Ints, fleet: Ints, wear: Floats) -> None:
         level = self.draws.levels(self.lives[unit], slot) * _REACHED
-        self.fails_at[unit] = wear + level
+        self.fails_at[unit], self.found_in[unit] = wear + level, 0
         self.watch_from[unit] = wear + np.minimum(level, self.threshold[fleet])
 
     def advance(self, period: int) -> None:
@@ -130,11 +132,12 @@ class _Run:
         stock += self.lot * (self.arrival == period)
         wear = draws.wear[period]
         np.less_equal(self.watch_from.reshape(self._past.shape), wear, out=self._past)
-        unit = np.flatnonzero(self._past)
+        (unit,) = (self._past.ravel() | (self.found_in == period)).nonzero()
         if len(unit):
             self._serve(unit, wear, period)
-        ordering = np.flatnonzero((stock <= self.reorder) & (self.arrival <= period))
-        self.arrival[ordering] = period + draws.leads[period, ordering % draws.fleets]
+        (ordering,) = ((stock <= self.reorder) & (self.arrival <= period)).nonzero()
+        leads = draws.leads[self.orders[ordering], ordering % draws.fleets]
+        self.arrival[ordering] = period + leads
         self.orders[ordering] += 1
         self.held += stock
 
@@ -144,23 +147,28 @@ class _Run:
         fleet = unit // self.draws.units
         slot = unit - unit // self.slots * self.slots
         age, waiting = period - self.born[unit], self.waiting[unit]
-        failed = wear[slot] >= self.fails_at[unit]
-        looks = age / self.interval[fleet]
-        needy = np.flatnonzero((failed | waiting | (looks == np.floor(looks))) & (age > 0))
+        fails_at, interval = self.fails_at[unit], self.interval[fleet]
+        failed = (wear[slot] >= fails_at) & (age > 0)
+        looks = np.maximum(np.ceil(age / interval), 1)
+        ahead = looks * interval - age
+        self.watch_from[unit] = fails_at
+        self.found_in[unit] = np.minimum(period + ahead, self.draws.periods + 1)
+        (needy,) = (failed | waiting | (ahead == 0)).nonzero()
         unit, fleet, slot, failed = unit[needy], fleet[needy], slot[needy], failed[needy]
         # A life's inspections are counted when it first needs replacing.
-        looks = np.where(failed, np.ceil(looks[needy]) - 1, looks[needy])
+        looks = looks[needy] - failed
         self.inspections += np.bincount(fleet, looks * ~waiting[needy], count)
 
         demand = np.bincount(fleet, minlength=count)
         served = np.minimum(demand, np.minimum(self.stock, self.crew))
         self.stock -= served
         self.replaced += served
-        done = np.arange(len(unit)) < (np.cumsum(demand) - demand + served)[fleet]
+        done = np.arange(len(unit)) < (demand.cumsum() - demand + served)[fleet]
         self.waiting[unit] = ~done
         self.corrective += np.bincount(fleet, failed & done, count)
         if not done.all():
             self.down += np.bincount(fleet, failed & ~done, count)
+            self.watch_from[unit] = -np.inf
             unit, fleet, slot = unit[done], fleet[done], slot[done]
         if len(unit):
             self.born[unit] = period

@@ -13,7 +13,7 @@ from rrap.report.figures import WIDE, plot_svg
 from rrap.report.maintenance import summary
 from rrap.report.maintenance.plots import checked_plan, plot_costs, plot_sweep
 from rrap.report.maintenance.policies import plot_policy
-from rrap.report.page import write_page
+from rrap.report.page import render, write_page
 from rrap.report.text import amount
 
 _KINDS = {
@@ -87,6 +87,13 @@ def write_report(
         transitions=_transitions(problem) if isinstance(problem, ReplacementProblem) else None,
         assumptions=_assumptions(problem),
     )
+
+
+def plan_html(plan: Plan) -> str:
+    """The plan as a notebook shows it."""
+    sections = [summary.policy_section(plan), summary.comparison_section(plan)]
+    context = {"answer": summary.verdict(plan), "figures": summary.figures(plan)}
+    return render("maintenance_notebook.html", plan=plan, sections=sections, **context)
 
 
 def _inputs(problem: MaintenanceProblem) -> list[list[str]]:
