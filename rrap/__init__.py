@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from rrap.report.bom import write_bom as write_bom
     from rrap.report.design_page import write_report as write_report
     from rrap.report.study_page import write_study_report as write_study_report
+    from rrap.report.study_plots import plot_study as plot_study
     from rrap.solvers.solve import solve as solve
     from rrap.study.bench import bench as bench
     from rrap.study.space import SearchSpace as SearchSpace
@@ -52,6 +53,7 @@ _HOMES = {
     "bench": "study.bench",
     "evaluate": "model.evaluation",
     "load": "io.problems",
+    "plot_study": "report.study_plots",
     "shipped_problems": "io.shipped",
     "solve": "solvers.solve",
     "write_bom": "report.bom",

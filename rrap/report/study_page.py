@@ -7,7 +7,7 @@ from rrap.report import study as text
 from rrap.report.design_page import check_report_name
 from rrap.report.figures import WIDE, plot_svg
 from rrap.report.page import write_page
-from rrap.report.study_plots import check_study, study_convergence
+from rrap.report.study_plots import check_study, plot_study
 from rrap.study.study import Study
 
 
@@ -19,7 +19,7 @@ def write_study_report(study: Study, path: PathLike) -> None:
     size = (WIDE[0], WIDE[1] if len(study.mean_ranks) < 15 else 5.0)
     cases = []
     for i, case in enumerate(study.cases):
-        draw = partial(study_convergence, study, case=i)
+        draw = partial(plot_study, study, case=i)
         cases.append(
             {
                 "label": case.label,

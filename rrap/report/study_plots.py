@@ -16,7 +16,7 @@ _MOST_CURVES = len(PALETTE) * len(_DASHES)
 _MOST_BANDS = 4
 
 
-def study_convergence(study: Study, ax: Axes | None = None, *, case: int = 0) -> Axes:
+def plot_study(study: Study, ax: Axes | None = None, *, case: int = 0) -> Axes:
     """Each algorithm's median gap to the optimum against evaluations, on `study.cases[case]`."""
     check_study(study)
     chosen = study.cases[checks.integer(case, "case", least=0, most=len(study.cases) - 1)]
@@ -32,7 +32,8 @@ def study_convergence(study: Study, ax: Axes | None = None, *, case: int = 0) ->
         values = np.array([_best_so_far(run, spent) for run in runs])
         optimum = chosen.optimum or 0
         gaps = np.maximum((values - optimum) / (optimum or 1), floor)
-        quartiles = np.quantile(gaps, [0.25, 0.5, 0.75], axis=0, method="higher")
+        ends = np.quantile(gaps, [0.25, 0.75], axis=0, method="nearest")
+        quartiles = np.array([ends[0], np.median(gaps, axis=0), ends[1]])
         low, median, high = np.where(quartiles < np.inf, quartiles, np.nan)
         colour, dashes = PALETTE[i % len(PALETTE)], _DASHES[i // len(PALETTE)]
         label = literal(name, 40) + (" (no design)" if np.isnan(median[-1]) else "")

@@ -91,7 +91,7 @@ def _contents(value: Any) -> Any:
 
 
 def _definition(value: Any) -> Any:
-    """A library's function or class is known by its name; a user's by its code and what it uses."""
+    """A user's function or class is followed into all that it uses; a library's is not."""
     library = _library(value.__module__)
     if isinstance(value, type):
         if library:
@@ -103,12 +103,14 @@ def _definition(value: Any) -> Any:
             if isinstance(item, types.FunctionType)
             or not (name.startswith(("__", "_abc_")) or isinstance(item, skipped))
         ]
+    own = value.__code__, value.__defaults__, value.__kwdefaults__
     cells = [cell.cell_contents for cell in value.__closure__ or ()]
     if library:
-        return library, value.__qualname__, cells if "<locals>" in value.__qualname__ else None
+        made = "<locals>" in value.__code__.co_qualname  # by a factory or a decorator
+        return library, value.__qualname__, (own, cells) if made else value.__code__
     names = sorted(set(_names(value.__code__)))
     used = [(name, value.__globals__[name]) for name in names if name in value.__globals__]
-    return value.__code__, value.__defaults__, value.__kwdefaults__, cells, used
+    return own, cells, vars(value), used
 
 
 def _names(code: types.CodeType) -> Iterator[str]:

@@ -6,7 +6,7 @@ from rrap.study.space import SearchSpace
 
 EVALUATIONS = 60_000
 
-_SWARM = 100
+_SWARM = 50
 _MOST_MEMBERS = 200
 
 

@@ -30,7 +30,8 @@ class Saved:
 
     def put(self, key: str, outcome: Outcome) -> None:
         self._make_folder()  # another study may have cleared it away
-        content = {"format": 1, "check": fingerprint(key, outcome), "outcome": outcome}
+        plain = json.loads(json.dumps(outcome))
+        content = {"format": 1, "check": fingerprint(key, plain), "outcome": plain}
         write_atomic(self._path(key), json.dumps(content))
 
     def remove(self, keys: Iterable[str]) -> None:

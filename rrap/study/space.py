@@ -52,7 +52,7 @@ class SearchSpace:
     def constraints(self, x: ArrayLike) -> Floats:
         """For each vector, (use − limit) / limit in the order of `constraint_names`.
 
-        The target is a limit on −log of the reliability. What `evaluate` accepts is never above 0.
+        The target is a limit on −log of the reliability. A limit met but for rounding gives 0.
         """
         vectors, goal = self._vectors(x), self._tally.goal
         amounts = self._amounts(vectors)
@@ -82,7 +82,6 @@ class SearchSpace:
             "constraints": limits if self.constraint_names else (),
             "vectorized": True,
             "updating": "deferred",
-            # Its polish does not know that rates are all that can move, and may end infeasible.
             "polish": False,
         }
 
@@ -124,4 +123,6 @@ def require_pymoo() -> None:
     try:
         import pymoo  # noqa: F401
     except ImportError:
-        raise ProblemError("this needs pymoo; install it with: pip install pymoo") from None
+        raise ProblemError(
+            "this needs pymoo; install it with: pip install 'fuzzy-rrap[pymoo]'"
+        ) from None

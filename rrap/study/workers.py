@@ -61,7 +61,7 @@ def _backend(jobs: int, scheduler: str | None) -> Iterator[tuple[int, Any]]:
         import distributed
     except ImportError:
         raise ProblemError(
-            "a scheduler needs Dask; install it with: pip install distributed"
+            "a scheduler needs Dask; install it with: pip install 'fuzzy-rrap[dask]'"
         ) from None
     try:
         client = distributed.Client(scheduler, timeout=PATIENCE, set_as_default=False)

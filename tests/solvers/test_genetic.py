@@ -79,7 +79,7 @@ def test_it_matches_brute_force_on_every_kind_of_choice(goal):
 
 @pytest.mark.parametrize(
     "names",
-    itertools.product(operators.SELECTIONS, operators.CROSSOVERS, operators.MUTATIONS),
+    list(itertools.product(operators.SELECTIONS, operators.CROSSOVERS, operators.MUTATIONS)),
     ids=" ".join,
 )
 def test_every_combination_of_operators_improves_on_its_first_generation(names):

@@ -1,0 +1,84 @@
+import os
+import socket
+import threading
+
+import distributed
+import pytest
+
+import rrap
+from rrap.study import workers
+from tests.study.studies import QUICK, timeless
+
+
+def study(**options):
+    scale = 0.3
+
+    def guess(space, seed):
+        return space.bounds[:, 1] * scale / (seed + 1)
+
+    problem = rrap.load("series")
+    own = problem.replace(
+        name="own", usage={**problem.usage, "volume": lambda n, v: 9 * scale * v * n}
+    )
+    algorithms = [QUICK, "ga:generations=3", guess]
+    return timeless(
+        rrap.bench([own, "cooling-loop"], algorithms=algorithms, runs=2, **options).to_dict()
+    )
+
+
+@pytest.fixture(scope="module")
+def alone():
+    content = study()
+    assert not any(run["error"] for run in content["runs"])
+    return content
+
+
+def local_cluster(count):
+    return distributed.LocalCluster(
+        n_workers=count,
+        threads_per_worker=1,
+        processes=False,
+        protocol="tcp",
+        host="127.0.0.1",
+        dashboard_address=None,
+    )
+
+
+def test_two_workers_give_what_one_gives(alone):
+    assert study(jobs=2) == alone
+
+
+def test_a_worker_that_dies_or_cannot_be_sent_a_run_loses_no_other_run():
+    lock = threading.Lock()
+
+    def fatal(space, seed):
+        return os._exit(1) if seed == 1 else space.bounds[:, 0]
+
+    algorithms = {"fatal": fatal, "stuck": lambda space, seed: lock}
+    runs = rrap.bench("series", algorithms=algorithms, runs=2, jobs=2).runs
+    assert [run.status for run in runs] == ["feasible", "failed", "failed", "failed"]
+    assert "worker died" in runs[1].error
+    assert "cannot be pickled" in runs[2].error
+
+
+def test_a_dask_cluster_gives_what_one_worker_gives(alone):
+    with local_cluster(2) as cluster:
+        assert cluster.scheduler.http_server.address == "127.0.0.1"
+        assert study(scheduler=cluster.scheduler_address) == alone
+        assert sum(worker.state.executed_count for worker in cluster.workers.values()) >= 14
+
+
+def test_a_cluster_without_workers_is_refused(monkeypatch):
+    monkeypatch.setattr(workers, "PATIENCE", 1)
+    with local_cluster(0) as cluster, pytest.raises(rrap.ProblemError, match="has no workers"):
+        rrap.bench("series", scheduler=cluster.scheduler_address)
+
+
+def test_a_scheduler_that_does_not_answer_is_bad_input(cli, monkeypatch, tmp_path):
+    monkeypatch.setattr(workers, "PATIENCE", 0.3)
+    with socket.socket() as own:  # holds a port on which nothing listens
+        own.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{own.getsockname()[1]}"
+        outcome = cli("bench", "series", "--scheduler", address, "--save", tmp_path)
+    assert outcome.status == 2
+    assert "no Dask scheduler answers" in outcome.err
