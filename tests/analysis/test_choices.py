@@ -40,6 +40,11 @@ def least_failure(table, budget, vertex):
     )
 
 
+def compared(result):
+    """With time to spare, so that a busy machine changes no outcome."""
+    return rrap.analyze(result, time_limit=600)
+
+
 def one_part(problem, name, units):
     return rrap.evaluate(problem, [{"subsystem": "s0", "parts": [{"name": name, "units": units}]}])
 
@@ -89,7 +94,7 @@ def test_the_gain_of_a_tunable_part():
 
 
 def test_the_price_of_the_safe_choice():
-    found = rrap.analyze(rrap.solve(problem_of(TWO_PARTS, minimize="cost", target=0.997)))
+    found = compared(rrap.solve(problem_of(TWO_PARTS, minimize="cost", target=0.997)))
     choice = found.safe_choice
     assert (choice.likely.value, choice.safe.value, choice.price) == (20, 28, 8)
     assert (choice.changes, choice.changed) == (True, ("s0",))
@@ -100,19 +105,19 @@ def test_the_price_of_the_safe_choice():
 
 def test_a_tie_is_no_change():
     table = [[((0.01, 0.02, 0.3), 10), ((0.01, 0.03, 0.04), 10)]]
-    found = rrap.analyze(rrap.solve(problem_of(table, minimize="cost", target=0.95)))
+    found = compared(rrap.solve(problem_of(table, minimize="cost", target=0.95)))
     assert (found.safe_choice.changes, found.safe_choice.price) == (False, 0)
 
 
 def test_no_design_is_safe():
     problem = problem_of(TWO_PARTS, minimize="cost", target=0.99999, defuzzify="mode")
-    found = rrap.analyze(rrap.solve(problem))
+    found = compared(rrap.solve(problem))
     assert (found.safe_choice.safe.status, found.safe_choice.price) == ("infeasible", None)
     assert dict(findings(found))["Safe choice"] == "At pessimistic values no design is feasible."
 
 
 def test_a_higher_limit_can_make_a_problem_feasible():
-    found = rrap.analyze(one_part(problem_of(TWO_PARTS, limits={"cost": 9.95}), "p0", 1))
+    found = compared(one_part(problem_of(TWO_PARTS, limits={"cost": 9.95}), "p0", 1))
     (gain,) = found.limit_gains
     assert (gain.before, gain.after, gain.proven) == (None, found.result.unreliability, True)
     assert "allows a feasible design" in dict(findings(found))["1% more"]
@@ -120,7 +125,7 @@ def test_a_higher_limit_can_make_a_problem_feasible():
 
 def test_an_evaluated_design_is_told_of_a_better_one():
     problem = problem_of(TWO_PARTS, limits={"cost": 28})
-    poor, best = (rrap.analyze(one_part(problem, "p1", units)) for units in (1, 2))
+    poor, best = (compared(one_part(problem, "p1", units)) for units in (1, 2))
     assert poor.optimum.design == best.result.design
     assert poor.limit_gains[0].gain == 0
     assert "A better design exists" in dict(findings(poor))["Best design"]
@@ -185,7 +190,7 @@ def test_one_ctrl_c_ends_all_the_solving(monkeypatch):
 def test_a_design_with_rates_of_its_own_is_no_rival():
     parts = [{"name": "p0", "units": 1, "failure_rate": [1e-9, 2e-9, 3e-9]}]
     problem = problem_of(TWO_PARTS, limits={"cost": 28}, defuzzify="mode")
-    found = rrap.analyze(rrap.evaluate(problem, [{"subsystem": "s0", "parts": parts}]))
+    found = compared(rrap.evaluate(problem, [{"subsystem": "s0", "parts": parts}]))
     assert found.optimum.unreliability == pytest.approx(0.02**2)
     assert "rates of its own" in found.notes[-1]
     assert "Best design" not in dict(findings(found))

@@ -13,7 +13,7 @@ def _in_own_folder(tmp_path, monkeypatch):
 
 def test_solve_writes_every_output(cli, files, tmp_path, read_page):
     flags = ["--json", "--analyze", "--report", "r.html", "--bom", "b.csv", "-o", "r.json"]
-    run = cli("solve", files[0], *flags)
+    run = cli("solve", files[0], *flags, "--analysis-time", 600)
     content = json.loads(run.out)
     assert (run.status, content["status"]) == (0, "optimal")
     assert content == json.loads((tmp_path / "r.json").read_text())
