@@ -55,5 +55,8 @@ class Levels:
             return -math.log1p(-math.exp(bound))
         return -math.log(max(-math.expm1(min(bound, 0.0)), 1e-17))
 
+    def naturals(self, bounds: Floats) -> Floats:
+        return np.array([self.natural(bound) for bound in bounds.tolist()])
+
     def _of_hazard(self, hazard: float) -> float:
         return hazard if self.series else math.log(max(-math.expm1(-hazard), FLOOR))

@@ -73,19 +73,17 @@ class Pool:
         points[table.members[:, 0], : table.cells.low.shape[1]] = table.cells.low[best]
         return points
 
-    def price_series(self, gap: float) -> None:
-        """Find the best cut, on cells fine enough for `gap` where they matter, and cuts near it."""
-        accuracy = max(gap, 1e-7) / 10
-        cut, value = self._relaxed(accuracy)
+    def price_series(self, accuracy: float) -> None:
+        """Add the best cut and some near it, on cells of this accuracy where they matter."""
+        cut, value = self._relaxed()
         if self.table.tuned.any():
-            for share in (3e-3, accuracy * 3):
-                self._refine(cut, max(share, accuracy * 3) * value / self.table.diagram.size)
-                if share > accuracy * 3:
-                    cut, value = self._relaxed(accuracy)
+            self._refine(cut, max(accuracy, 3e-8) * value / self.table.diagram.size)
+            self.cuts = self.cuts.take(np.zeros(1, dtype=int))
             self.terms = self.terms_of(self.cuts)
         self.add(cut)
+        self._surround(value)
 
-    def surround(self, value: float) -> None:
+    def _surround(self, value: float) -> None:
         """Add cuts with weights near the first one's, for nodes that have spent unevenly."""
         held = np.flatnonzero(self.levels.capped & (self.goal.limits > 0))
         weights = self.cuts.weights[0]
@@ -126,20 +124,15 @@ class Pool:
             self._log_q, self._use = line[best], uses[best]
         self.add(make_cuts(levels, *map(np.concatenate, zip(*found, strict=True))))
 
-    @property
-    def relaxed_q(self) -> Floats:
-        return np.exp(self._log_q)
-
-    def _relaxed(self, accuracy: float) -> tuple[Cuts, float]:
+    def _relaxed(self) -> tuple[Cuts, float]:
         """The best cut for a series, and about the objective there."""
         table = self.table
         items = np.vstack([hazard_of(table.cells.q), table.cells.use.T])
         starts = table.cell_starts[table.starts]
-        weights, designs, shares = relax(self.levels, items, starts, 0.0, accuracy, self._clock)
+        weights, designs, shares = relax(self.levels, items, starts, 0.0, 1e-6, self._clock)
         totals = items[:, designs].sum(axis=2) @ shares
         cut = make_cuts(self.levels, weights[None], np.empty((1, 0, 4)), np.zeros(1))
-        self.value = float(totals[self.goal.objective])
-        return cut, float(cut.weights[0] @ totals) if cut.hard[0] else self.value
+        return cut, float(cut.weights[0] @ totals if cut.hard[0] else totals[self.goal.objective])
 
     def _cell_terms(self, cuts: Cuts) -> tuple[Floats, Floats]:
         """The first cut's least term in each cell, and its term at the cell's low corner."""
@@ -159,6 +152,6 @@ class Pool:
             pieces = np.where(table.cells.widths > 1e-9, np.nan_to_num(pieces, nan=1), 1).astype(
                 int
             )
-            if pieces.max() == 1 or pieces.sum() > _MAX_CELLS:
+            if pieces.max() == 1 or pieces.sum() > min(_MAX_CELLS, 6000 * (table.diagram.size + 5)):
                 return
             self.table = table.divided(self.goal, pieces, self._clock)

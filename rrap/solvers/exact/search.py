@@ -1,5 +1,6 @@
 """The search of one table: beams of growing width, then a complete depth-first pass."""
 
+import itertools
 import math
 
 import numpy as np
@@ -13,9 +14,11 @@ from rrap.solvers.goal import Record
 from rrap.solvers.polish import rate_ranges
 from rrap.types import Floats, Ints
 
-#: Until the beam has had about this many nodes, the search is for the very best design, not just
-#: for one within the gap.
-_THOROUGH = 150_000
+#: For so many nodes, without and with tunable parts, the search is for the very best design and
+#: not just for one within the gap.
+_THOROUGH = 500_000, 20_000
+#: With no more stages than this, costly cuts seldom pay.
+_SMALL = 14
 #: The most numbers that the nodes of one pass may hold.
 _MEMORY = 12_000_000
 #: Cells cannot close a smaller gap in reasonable time.
@@ -35,44 +38,52 @@ class Search:
         self._prover = Prover(record, table.rows, self._gap, clock)
         self._seen: set[bytes] = set()
         self._twins = _twins(record, table)
+        self._nodes = 0
         self._prove(pool.root)
         if pool.levels.series:
-            pool.price_series(self._gap if complete else 1e-2)
-            pool.surround(pool.value)
-        elif self._tuned:
-            pool.price_network(6)
+            pool.price_series(3e-3)
+        elif self._tuned or table.diagram.size > _SMALL:
+            pool.price_network(6 if table.diagram.size <= _SMALL else 36)
         self._prove(pool.root)
 
     def run(self, widest: int | None = None) -> None:
         """Search until the gap is closed, or only with beams up to `widest`."""
-        pool, record = self.pool, self._record
-        size, width = pool.table.diagram.size, 48
-        while pool.root < pool.levels.threshold(record.value):
-            thorough = width * size <= _THOROUGH * (0.1 if self._tuned else 1)
-            tree = self._tree(0.0 if thorough else self._gap)
-            most = _MEMORY // max(tree.node_size * 4, size)
-            beam = width <= most or widest is not None
+        pool, record, width = self.pool, self._record, 48
+        threshold, size = pool.levels.threshold, pool.table.diagram.size
+        for number in itertools.count():
+            if pool.root >= threshold(record.value):
+                return self._prove(math.inf)
+            gap = 0.0 if self._nodes < _THOROUGH[self._tuned] else self._gap
+            tree = self._tree(gap, guided=number < 3 or number == 4)
+            beam = widest is not None or width <= _MEMORY // max(tree.node_size * 4, size)
             if not beam:
                 width = max(_MEMORY // (tree.node_size * size), 64)
-            left = self._pass(tree, width, beam, 0.0 if thorough else self._gap)
-            closed = left >= pool.levels.threshold(record.value, self._gap)
-            finished = left >= pool.levels.threshold(record.value) or (closed and not thorough)
+            left = self._pass(tree, width, beam, gap)
             self._prove(pool.root)
-            if closed and self._complete and record.gap > self._gap:
+            if left >= threshold(record.value, self._gap) and self._unproven:
                 self._prover.prove()
                 self._prove(left, self._prover.bound)
-            if finished or not beam or (widest is not None and width >= widest):
-                return
+            done = left >= threshold(record.value, gap) or (gap > 0 and record.gap <= self._gap)
+            if done or not beam or (widest is not None and width >= widest):
+                return None
             width *= 6
-            if not pool.levels.series and (self._tuned or width > 2000):
+            if pool.levels.series:
+                if number == 0 and self._tuned and size > _SMALL and self._unproven:
+                    pool.price_series(0.3 * self._gap)
+            elif self._tuned or size > _SMALL or number >= 2:
                 pool.price_network(12)
-        self._prove(math.inf)
+            elif number == 1:  # the record is about right by now, and little is left to search
+                width *= 12
 
-    def _tree(self, gap: float) -> Tree:
+    @property
+    def _unproven(self) -> bool:
+        return self._complete and self._record.gap > self._gap
+
+    def _tree(self, gap: float, *, guided: bool) -> Tree:
         def threshold() -> float:
             return self.pool.levels.threshold(self._record.value, gap)
 
-        return Tree(self.pool, self._twins, threshold, self._clock)
+        return Tree(self.pool, self._twins, threshold, self._clock, guided=guided)
 
     def _pass(self, tree: Tree, width: int, beam: bool, gap: float) -> float:
         """Run one pass, and give a bound on the designs that it neither polished nor recorded."""
@@ -86,6 +97,7 @@ class Search:
                     self._prover.prove()
                 self._clock.tell(self._record.summary())
         finally:
+            self._nodes += tree.nodes
             left = min(
                 skipped, tree.open_bound, self.pool.levels.threshold(self._record.value, gap)
             )
@@ -114,12 +126,9 @@ class Search:
                 return float(bounds[order].min(initial=math.inf))
             now, later = np.split(order, [min(batch, most)])
             numbers = table.row_numbers(choices[now])
-            ends = (*rate_ranges(record.goal, table.rows.take(numbers)), starts[numbers])
-            boxes = self._prover.polished(
-                np.array([pool.levels.natural(bound) for bound in bounds[now].tolist()]),
-                numbers.reshape(len(now), size),
-                *(end.reshape(len(now), size, -1) for end in ends),
-            )
+            box = (*rate_ranges(record.goal, table.rows.take(numbers)), starts[numbers])
+            known = pool.levels.naturals(bounds[now])
+            boxes = self._prover.polished(known, numbers.reshape(len(now), size), box)
             self._prover.add(boxes)
             self._seen.update(choice.tobytes() for choice in choices[now])
             self._clock.check()

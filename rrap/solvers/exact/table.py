@@ -100,7 +100,7 @@ def table_of(goal: Goal, options: Sequence[Rows], clock: Clock) -> Table | None:
     cells = cells.take(keep)
     kept, number = np.unique(cells.owner, return_inverse=True)
     rows, members = rows.take(kept), np.arange(len(kept))[:, None]
-    rows = narrowed(rows, int(np.nonzero(rows.units)[1].max()) + 1)
+    rows = narrowed(rows, max(int(np.nonzero(rows.units)[1].max()) + 1, width))
     return Table(
         goal.evaluator.diagram, rows, rows.subsystem, members, cells._replace(owner=number)
     )

@@ -43,7 +43,7 @@ class Tree:
     """The designs of a pool's table that could be below `threshold()`, which may fall."""
 
     def __init__(
-        self, pool: Pool, twins: Ints, threshold: Callable[[], float], clock: Clock
+        self, pool: Pool, twins: Ints, threshold: Callable[[], float], clock: Clock, *, guided: bool
     ) -> None:
         """Stages with the same number in `twins` are alike, and may swap their options."""
         table, levels = pool.table, pool.levels
@@ -71,6 +71,9 @@ class Tree:
         additive = levels.series or self._parallel
         #: Up to this depth, a node's amounts say all about it, so that dominance holds.
         self._exact_depth = int(np.append(tuned, 1).nonzero()[0][0]) if additive else 0
+        #: A corner bound favours nodes that hoard, so a guided beam ranks them by an estimate.
+        self._guided = guided and not additive and not tuned.any()
+        self.nodes = 0
         zero = np.zeros(1, dtype=int)
         root = np.array([pool.root])
         self._root = _Nodes(root, zero, zero, 0 * self._rest[:1], totals[None], np.empty((1, 0)))
@@ -101,6 +104,7 @@ class Tree:
                 self._stack.pop()
                 continue
             children, used = self._expanded(depth, nodes, width, beam)
+            self.nodes += len(children.bound)
             waiting = [(depth, nodes.take(np.arange(used, len(nodes.bound))), before)]
             waiting.append((depth + 1, children, trail))
             self._stack[-1:] = [entry for entry in waiting if len(entry[1].bound)]
@@ -108,8 +112,8 @@ class Tree:
     def _ordered(self, pool: Pool) -> Ints:
         table = self._table
         if not (self._levels.series or self._parallel):
-            q = pool.relaxed_q
-            return np.argsort(-table.diagram.importance(q) * q, kind="stable")
+            worst = -group_min(-table.q, table.starts)
+            return np.argsort(-table.diagram.importance(worst), kind="stable")
         # The clearest choices go first, which keeps the nodes few for most of the way.
         second = [np.sort(np.append(self._extra[o, 0], [np.inf] * 2))[1] for o in self._options]
         tuned = np.add.reduceat(table.tuned, table.starts[:-1]) > 0
@@ -135,7 +139,9 @@ class Tree:
             if beam and count > 2 * width + step and used < len(nodes.bound):
                 found = [self._best(depth, found, width)]
                 count = len(found[0].bound)
-                if count == width:  # what is worse than all of these would be dropped too
+                if (
+                    count == width and not self._guided
+                ):  # what is worse than all of these would be dropped too
                     threshold = min(threshold, found[0].bound[-1])
                     self._dropped = min(self._dropped, threshold)
         return self._best(depth, found, width if beam else count), used
@@ -170,13 +176,10 @@ class Tree:
             bound = np.maximum(bound, own)
         if self._corners is not None:
             q = np.column_stack([q, self._table.q[option]])
-            corner = np.empty((len(self._order), len(q))).T
-            corner[:, self._order[: depth + 1]] = q
-            slack = (room - amounts)[:, 1:]
-            corner[:, self._order[depth + 1 :]] = self._corners.best(slack, depth + 1)
-            level = levels.level(corner)
+            most = levels.caps[0] if levels.objective else threshold
+            level = self._corners.levels(q, (room - amounts)[:, 1:], most)
             if levels.objective:
-                bound = np.where(level > levels.caps[0], np.inf, bound)
+                bound = np.where(level > most, np.inf, bound)
             else:
                 bound = np.maximum(bound, level)
         alive = np.flatnonzero(bound < threshold)
@@ -199,7 +202,10 @@ class Tree:
             if nodes.amounts.shape[1] <= 4 or len(order) < 5000:
                 order = order[efficient(nodes.amounts[order])]
         if len(order) > most:
-            self._dropped = min(self._dropped, nodes.bound[order[most]])
+            if self._guided and self._corners is not None and depth + 1 < len(self._order):
+                slack = (self._caps() - self._rest[depth + 1] - nodes.amounts[order])[:, 1:]
+                order = order[np.argsort(self._corners.estimates(nodes.q[order], slack))]
+            self._dropped = min(self._dropped, nodes.bound[order[most:]].min())
         return nodes.take(order[:most])
 
     def _choices(self, trail: _Trail | None) -> Ints:

@@ -1,0 +1,72 @@
+"""Seeded problems of any size, for measuring scale. Their data is invented."""
+
+import numpy as np
+
+import rrap
+
+USAGE = {
+    "volume": "v * n**2",
+    "cost": "alpha * (-t / log(r))**1.5 * (n + exp(n / 4))",
+    "weight": "w * n * exp(n / 4)",
+}
+
+
+def ladder(size, seed):
+    """A random layered network, two or three wide, whose layers are linked irregularly."""
+    rng = np.random.default_rng(seed)
+    names, layers = [f"s{i}" for i in range(size)], []
+    while names:
+        width = int(rng.integers(2, 4)) if len(names) > 4 else (len(names) + 1) // 2 + (len(names) == 2)
+        layers.append(names[:width])
+        names = names[width:]
+    edges = [["in", name] for name in layers[0]] + [[name, "out"] for name in layers[-1]]
+    for before, after in zip(layers, layers[1:], strict=False):
+        links = {(a, after[i % len(after)]) for i, a in enumerate(before)}
+        links |= {(before[i % len(before)], b) for i, b in enumerate(after)}
+        links.add((before[rng.integers(len(before))], after[rng.integers(len(after))]))
+        edges += [list(link) for link in sorted(links)]
+    return {"edges": edges}
+
+
+def tunable(size, seed=0, structure="series"):
+    """Like the classic benchmarks, with limits that allow about three units each."""
+    rng = np.random.default_rng(seed)
+    subsystems = [
+        rrap.Subsystem(
+            f"s{i}",
+            rrap.Part(
+                f"s{i}",
+                reliability=rrap.Tunable(0.5, 0.999999),
+                spread=(0.8, 1.4),
+                alpha=rng.uniform(0.5e-5, 5e-5),
+                v=int(rng.integers(1, 6)),
+                w=int(rng.integers(4, 10)),
+            ),
+        )
+        for i in range(size)
+    ]
+    limits = {"volume": 36 * size, "cost": 55 * size, "weight": 52 * size}
+    return rrap.Problem(
+        subsystems, mission_time=1000, structure=structure, limits=limits, usage=USAGE
+    )
+
+
+def catalogue(size, seed=0, structure="series", parts=4, **settings):
+    """Parts whose price rises with their reliability, and limits for two or three units each."""
+    rng = np.random.default_rng(seed)
+
+    def part(name):
+        quality = rng.uniform(0, 1)
+        return rrap.Part(
+            name,
+            reliability=1 - 0.3 * 0.2**quality,
+            cost=round((1.5 + 3 * quality) * rng.uniform(0.7, 1.3), 2),
+            weight=round(rng.uniform(1.5, 4.5), 2),
+        )
+
+    subsystems = [
+        rrap.Subsystem(f"s{i}", [part(f"p{j}") for j in range(parts)], **settings)
+        for i in range(size)
+    ]
+    limits = {"cost": 7.0 * size, "weight": 7.0 * size}
+    return rrap.Problem(subsystems, structure=structure, limits=limits)
