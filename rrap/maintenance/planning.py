@@ -169,6 +169,12 @@ def _warnings(best: Outcome, current: Outcome | None) -> list[str]:
             "the problem's own policy costs less here: it lies outside the limits of the search"
             + (", or is as good within the simulation's error" if best.cost_rate_interval else "")
         )
+    amounts = best.amount_by_cause
+    if "crew" in best.policy and 0 < amounts["inspection"] < 1.02 * amounts["preventive"]:
+        notes.append(
+            "nearly every first inspection leads to a replacement, so the threshold hardly "
+            f"matters: this is replacement at an age of {best.policy['interval']} periods"
+        )
     if best.availability is not None and best.availability < 0.9:
         notes.append(
             f"units are down {1 - best.availability:.0%} of the time; "

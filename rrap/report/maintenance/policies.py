@@ -59,11 +59,13 @@ def _decision_chart(
     policy, hazard = plan.policy, Hazard(problem)
     marks = [*problem.states, *([decision.reading] if decision else [])]
     margin = 0.15 * (float(np.ptp(marks)) or max(abs(marks[0]), 1.0))
-    readings = np.linspace(min(marks) - margin, max(marks) + margin, 600)
+    readings = np.linspace(min(marks) - margin, max(marks) + margin, 400)
     length = plan.run_to_failure.cycle_length if plan.run_to_failure else plan.cycle_length
     length = length or problem.step
     due = [age for age in policy["replacement_ages"] if age is not None and age < 4 * length]
-    oldest = 1.2 * max([*due, 1.5 * length, decision.age if decision else 0])
+    if len(due) < len(problem.states) or hazard.shape <= 1:
+        due.append(1.5 * length)
+    oldest = 1.35 * max([*due, decision.age if decision else 0])
     windows = [window(problem, policy, value)[2:] for value in readings]
     opens, closes = np.minimum(windows, oldest).T
     ax.fill_betweenx(readings, 0, opens, color=GREEN, alpha=0.13, linewidth=0, label="keep running")
