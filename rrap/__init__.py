@@ -31,6 +31,9 @@ if TYPE_CHECKING:
     from rrap.report.design_page import write_report as write_report
     from rrap.report.study_page import write_study_report as write_study_report
     from rrap.report.study_plots import plot_study as plot_study
+    from rrap.solvers.front import front as front
+    from rrap.solvers.front_result import Front as Front
+    from rrap.report.front import write_front as write_front
     from rrap.solvers.solve import solve as solve
     from rrap.study.bench import bench as bench
     from rrap.study.space import SearchSpace as SearchSpace
@@ -39,6 +42,7 @@ if TYPE_CHECKING:
 _HOMES = {
     "Allocation": "model.design",
     "Analysis": "analysis.analyze",
+    "Front": "solvers.front_result",
     "Part": "model.parts",
     "PartChoice": "model.design",
     "Problem": "model.problem",
@@ -52,11 +56,13 @@ _HOMES = {
     "analyze": "analysis.analyze",
     "bench": "study.bench",
     "evaluate": "model.evaluation",
+    "front": "solvers.front",
     "load": "io.problems",
     "plot_study": "report.study_plots",
     "shipped_problems": "io.shipped",
     "solve": "solvers.solve",
     "write_bom": "report.bom",
+    "write_front": "report.front",
     "write_report": "report.design_page",
     "write_starter": "io.shipped",
     "write_study_report": "report.study_page",

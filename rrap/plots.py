@@ -1,10 +1,11 @@
 """The report's plots, as functions.
 
-Each takes a result or its analysis, draws on the Matplotlib axes `ax`, or on those of a new
-figure, and returns the axes. None uses pyplot or changes Matplotlib's settings.
+Each takes a result or its analysis (`front` takes a front), draws on the Matplotlib axes `ax`, or
+on those of a new figure, and returns the axes. None uses pyplot or changes Matplotlib's settings.
 """
 
 from rrap.report.charts.design import block_diagram, convergence, resource_use
+from rrap.report.charts.front import front
 from rrap.report.charts.levers import importance, limit_gains, safe_choice, uncertainty
 from rrap.report.charts.trust import (
     fuzzy_reliability,
@@ -15,6 +16,7 @@ from rrap.report.charts.trust import (
 __all__ = [
     "block_diagram",
     "convergence",
+    "front",
     "fuzzy_reliability",
     "importance",
     "limit_gains",

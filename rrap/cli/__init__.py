@@ -8,6 +8,7 @@ import typer
 
 from rrap.cli.bench import bench
 from rrap.cli.evaluate import evaluate
+from rrap.cli.front import front
 from rrap.cli.init import init
 from rrap.cli.maintain import maintain
 from rrap.cli.problems import problems
@@ -25,6 +26,7 @@ app = typer.Typer(
 
 app.command()(solve)
 app.command()(evaluate)
+app.command()(front)
 app.command()(bench)
 app.command()(maintain)
 app.command()(problems)

@@ -69,7 +69,7 @@ def load_problem(
     if strategy is not None:
         changes["--strategy"] = {"strategy": strategy.split(",")}
     if limit:
-        changes["--limit"] = {"limits": {**problem.limits, **dict(map(_limit, limit))}}
+        changes["--limit"] = {"limits": {**problem.limits, **dict(map(parse_limit, limit))}}
     if defuzzify is not None:
         changes["--defuzzify"] = {"defuzzify": defuzzify}
     if target is not None or minimize is not None:
@@ -83,7 +83,7 @@ def load_problem(
     return problem
 
 
-def _limit(text: str) -> tuple[str, float]:
+def parse_limit(text: str) -> tuple[str, float]:
     name, _, value = text.rpartition("=")
     try:
         if name.strip():

@@ -5,7 +5,7 @@ import time
 
 import numpy as np
 
-from rrap.model.design import departures, read_design, rows_of
+from rrap.model.design import Design, departures, read_design, rows_of
 from rrap.model.evaluator import TOLERANCE, Evaluator
 from rrap.model.problem import Problem, evaluator_of
 from rrap.model.result import Result
@@ -20,9 +20,12 @@ def evaluate(problem: Problem, design: object) -> Result:
     `failure_rate` may be left out if the problem fixes it, or be any triangle. The status is
     "infeasible" if the design breaks a limit or misses the target; `violations` says which.
     """
-    started = time.perf_counter()
-    evaluator = evaluator_of(problem)
-    checked = read_design(evaluator, design)
+    return evaluate_checked(problem, read_design(evaluator_of(problem), design))
+
+
+def evaluate_checked(problem: Problem, checked: Design) -> Result:
+    """`evaluate`, for a design that is known to be well formed."""
+    started, evaluator = time.perf_counter(), evaluator_of(problem)
     rows, (low, likely, high) = rows_of(evaluator, checked)
     q = evaluator.failure(rows)
     best, worst = failure_range(evaluator, rows, low, high)

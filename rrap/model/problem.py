@@ -1,9 +1,12 @@
 """The allocation problem: subsystems, their structure, the limits and the goal."""
 
+import copy
 import dataclasses
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
+
+import numpy as np
 
 from rrap import checks
 from rrap.errors import ProblemError, at, shown
@@ -84,6 +87,14 @@ def evaluator_of(problem: Problem) -> Evaluator:
     if not isinstance(problem, Problem):
         raise ProblemError(f"expected a Problem, not {shown(problem)}; read a file with rrap.load")
     return problem._evaluator
+
+
+def with_limits(problem: Problem, limits: Mapping[str, float]) -> Problem:
+    """`problem.replace(limits=limits)` at no cost, for limits that need no checking."""
+    other, evaluator = copy.copy(problem), copy.copy(evaluator_of(problem))
+    evaluator.limits = np.array([limits.get(name, np.inf) for name in evaluator.resources])
+    vars(other).update(limits=dict(limits), _evaluator=evaluator)
+    return other
 
 
 def _clean_subsystems(value: object) -> tuple[Subsystem, ...]:

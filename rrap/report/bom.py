@@ -1,22 +1,17 @@
 """The bill of materials: its lines, its table and its CSV file."""
 
-import csv
-import io
 from dataclasses import dataclass
 from pathlib import Path
 
 from rrap.analysis.analyze import Analysis, result_of
 from rrap.errors import ProblemError
 from rrap.fuzzy import Triangular
-from rrap.io.files import PathLike, write_atomic
+from rrap.io.files import PathLike
 from rrap.model.design import rows_of
 from rrap.model.problem import evaluator_of
 from rrap.model.result import Result
 from rrap.model.rows import Rows
-from rrap.report.text import printable
-
-#: A spreadsheet reads a cell that starts with one of these as a formula.
-_FORMULA_STARTS = tuple("=+-@＝＋－＠")
+from rrap.report.spreadsheet import write_csv
 
 
 @dataclass(frozen=True)
@@ -94,10 +89,7 @@ def write_bom(result: Result | Analysis, path: PathLike) -> None:
                 *((used := line.usage[name]) and used / share[kind] for name, kind in columns),
             ]
         )
-    text = io.StringIO()
-    csv.writer(text).writerows(map(_cell, row) for row in table)
-    # Excel takes a file for UTF-8 only if it starts with a byte-order mark.
-    write_atomic(path, "\ufeff" + text.getvalue())
+    write_csv(path, table)
 
 
 def check_bom_name(path: PathLike) -> None:
@@ -106,10 +98,3 @@ def check_bom_name(path: PathLike) -> None:
             f"{path}: the bill of materials is CSV, which would not open as {suffix}; "
             "end its name in .csv"
         )
-
-
-def _cell(value: str | float | None) -> str:
-    if not isinstance(value, str):
-        return "" if value is None else f"{value:.15g}"
-    text = printable(value)
-    return "'" + text if text.startswith(_FORMULA_STARTS) else text

@@ -26,10 +26,35 @@ def group_argmin(values: Floats, starts: Ints) -> Ints:
     return np.asarray(hits[hits.searchsorted(starts[:-1])])
 
 
+def within(use: Floats, room: Floats) -> Bools:
+    """The rows of `use` that exceed `room` in no column."""
+    return np.asarray((use <= room).all(axis=1))
+
+
 def efficient(points: Floats) -> Bools:
     """The points that no other matches or beats in every column. Of equal ones, one stays."""
     from moocore import is_nondominated
 
     if len(points) < 2 or points.shape[1] > 30:
         return np.ones(len(points), dtype=bool)
-    return np.asarray(is_nondominated(points))
+    if len(points) < 20_000 or points.shape[1] not in (2, 3):
+        return np.asarray(is_nondominated(points))
+    keep = _not_plainly_beaten(points)
+    keep[keep] = is_nondominated(points[keep])
+    return keep
+
+
+def _not_plainly_beaten(points: Floats) -> Bools:
+    """A quick sieve on a grid over all columns but the first, for `efficient`."""
+    first, sides = points[:, 0], points.shape[1] - 1
+    steps = 4096 if sides == 1 else 200
+    cell = np.zeros(len(points), dtype=int)
+    for column in points.T[1:]:
+        low, span = column.min(), np.ptp(column)
+        cell = cell * (steps + 1) + ((column - low) / (span or 1) * (steps - 1)).astype(int)
+    # Each point enters one cell further along every side, so it beats only those truly beyond it.
+    grid = np.full((steps + 1,) * sides, np.inf)
+    np.minimum.at(grid.ravel(), cell + (1 if sides == 1 else steps + 2), first)
+    for axis in range(sides):
+        np.minimum.accumulate(grid, axis=axis, out=grid)
+    return np.asarray(first < grid.ravel()[cell])

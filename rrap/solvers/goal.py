@@ -40,7 +40,7 @@ class Goal:
         return cls(evaluator, resources, np.append(hazard, evaluator.limits[resources]), objective)
 
     def amount(self, resource: str) -> int:
-        return 1 + self.resources.tolist().index(self.evaluator.resources.index(resource))
+        return 1 + list(self.resources).index(self.evaluator.resources.index(resource))
 
     def name(self, amount: int) -> str:
         return self.evaluator.resources[int(self.resources[amount - 1])]
@@ -96,11 +96,23 @@ class Record:
 
     def __init__(self, goal: Goal) -> None:
         self.goal = goal
-        self._best: tuple[float, Rows | None] = (math.inf, None)
+        # One field, so that Ctrl-C cannot part a design from its figures.
+        self._best: tuple[float, Rows | None, Floats] = (math.inf, None, np.empty(0))
         self.bound = 0.0
         #: Why the bound proves nothing, if so.
         self.doubt: str | None = None
         self.evaluations = 0
+
+    @classmethod
+    def proven(cls, goal: Goal, design: Rows, amounts: Floats) -> "Record":
+        record = cls(goal)
+        record.bound = float(amounts[goal.objective])
+        record._best = record.bound, design, amounts
+        return record
+
+    @property
+    def amounts(self) -> Floats:
+        return self._best[2]
 
     @property
     def value(self) -> float:
@@ -112,16 +124,21 @@ class Record:
 
     def offer(self, designs: Rows) -> Floats:
         """Keep the best of these designs if it is the best so far, and give their values."""
-        values = self.goal.values(self.goal.amounts(designs))
+        amounts = self.goal.amounts(designs)
+        values = self.goal.values(amounts)
         self.evaluations += len(values)
         best, size = int(values.argmin()), self.goal.evaluator.size
         if values[best] < self.value:
-            self._best = float(values[best]), designs.take(np.arange(size) + best * size)
+            self._best = (
+                float(values[best]),
+                designs.take(np.arange(size) + best * size),
+                amounts[best],
+            )
         return values
 
     def exchange(self, design: Rows) -> None:
         """Take another design of the same value."""
-        self._best = self.value, design
+        self._best = self.value, design, self.goal.amounts(design)[0]
 
     def prove(self, bound: float) -> None:
         self.bound = max(self.bound, min(bound, self.value))

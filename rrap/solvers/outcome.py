@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from rrap.model.design import design_of
-from rrap.model.evaluation import evaluate
+from rrap.model.evaluation import evaluate_checked
 from rrap.model.problem import Problem
 from rrap.model.result import Result
 from rrap.solvers.clock import Clock
@@ -50,7 +50,7 @@ def result_of(
             bound=bound,
             notes=(*problem.notes, *evaluator.notes, *notes),
         )
-    result = evaluate(problem, design_of(evaluator, record.rows))
+    result = evaluate_checked(problem, design_of(evaluator, record.rows))
     assert result.value is not None and not result.violations, result.violations
     result = replace(result, method="exact", notes=(*result.notes, *notes))
     if bound is None:

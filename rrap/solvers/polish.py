@@ -45,7 +45,7 @@ def polish(
     goal, model = record.goal, _Model(record.goal, designs, low, high)
     point = start.clip(low, high).reshape(model.count, -1)
     weights = np.eye(len(goal.limits))[np.full(model.count, goal.objective)]
-    best = point.copy()
+    best: Floats = point.copy()
     if len(model.slots):
         _descend(record, model, point, best, weights, clock)
     best = best.reshape(low.shape)
@@ -146,7 +146,7 @@ def _descend(
         found = goal.values(amounts)
         better = found < values[which]
         values[which[better]], best[which[better]] = found[better], point[which[better]]
-        sound = (np.abs(curve) < HUGE / 1e10).all(axis=(1, 2)) & (amounts < HUGE).all(axis=1)
+        sound = np.maximum(np.abs(curve).max(axis=2) * 1e10, amounts).max(axis=1) < HUGE
         scale = sound[:, None] / np.maximum(amounts, _TINY)
         slope *= scale[..., None]
         excess = np.log(np.maximum(amounts[:, held], _TINY)) - edge

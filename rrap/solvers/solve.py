@@ -53,9 +53,7 @@ def solve(
     """
     record = Record(Goal.of(problem))
     method, seed = checks.choice(method, "method", METHODS), checks.seed(seed)
-    gap = checks.number(gap, "gap", least=0, below=1)
-    if time_limit is not None and time_limit != math.inf:
-        time_limit = checks.number(time_limit, "time_limit, in seconds,", above=0)
+    gap, time_limit = checked_effort(gap, time_limit)
     options: dict[str, Any] = {
         "preset": preset,
         "selection": selection,
@@ -78,7 +76,7 @@ def solve(
     if method == "auto" and time_limit is None:
         time_limit = DEFAULT_TIME_LIMIT
 
-    _import_solvers(method)
+    import_solvers(method)
     clock, genetic = Clock(time_limit, progress), {}
     if method == "ga":
         genetic = _evolve(problem, record, settings, seed, clock)
@@ -98,7 +96,13 @@ def solve(
     return replace(result, seconds=clock.elapsed, **{"method": "exact", **genetic})
 
 
-def _import_solvers(method: str) -> None:
+def checked_effort(gap: float, time_limit: float | None) -> tuple[float, float | None]:
+    if time_limit is not None and time_limit != math.inf:
+        time_limit = checks.number(time_limit, "time_limit, in seconds,", above=0)
+    return checks.number(gap, "gap", least=0, below=1), time_limit
+
+
+def import_solvers(method: str) -> None:
     """Import what the run will need, so that its time counts no imports."""
     import moocore  # noqa: F401
 

@@ -1,5 +1,7 @@
 """Seeded problems of any size, for measuring scale. Their data is invented."""
 
+import itertools
+
 import numpy as np
 
 import rrap
@@ -16,11 +18,13 @@ def ladder(size, seed):
     rng = np.random.default_rng(seed)
     names, layers = [f"s{i}" for i in range(size)], []
     while names:
-        width = int(rng.integers(2, 4)) if len(names) > 4 else (len(names) + 1) // 2 + (len(names) == 2)
+        width = (
+            int(rng.integers(2, 4)) if len(names) > 4 else (len(names) + 1) // 2 + (len(names) == 2)
+        )
         layers.append(names[:width])
         names = names[width:]
     edges = [["in", name] for name in layers[0]] + [[name, "out"] for name in layers[-1]]
-    for before, after in zip(layers, layers[1:], strict=False):
+    for before, after in itertools.pairwise(layers):
         links = {(a, after[i % len(after)]) for i, a in enumerate(before)}
         links |= {(before[i % len(before)], b) for i, b in enumerate(after)}
         links.add((before[rng.integers(len(before))], after[rng.integers(len(after))]))

@@ -36,7 +36,9 @@ def main(path):
     data = json.loads(Path(path).read_text())
     started, seconds, proven, worst = time.perf_counter(), [], 0, 0.0
     for case in data["cases"]:
-        problem = problem_of(data["instances"][case["instance"]], data["paths"][str(case["system"])])
+        problem = problem_of(
+            data["instances"][case["instance"]], data["paths"][str(case["system"])]
+        )
         result = rrap.solve(problem, method="exact")
         seconds.append(result.seconds)
         proven += result.status == "optimal"

@@ -71,7 +71,9 @@ def random_problem(seed, tunable=0, designs=60_000):
     failure = np.zeros(picks.shape[1])
     for state in itertools.product([False, True], repeat=size):
         if not any(all(state[i] for i in path) for path in paths):
-            failure += np.where(np.array(state)[:, None], 1 - chosen[..., 0], chosen[..., 0]).prod(0)
+            failure += np.where(np.array(state)[:, None], 1 - chosen[..., 0], chosen[..., 0]).prod(
+                0
+            )
     usage = dict(zip(names, chosen[..., 1:].sum(axis=0).T, strict=True))
     # Limits that one design meets exactly, or with a little to spare, or just misses.
     anchor, ease = rng.integers(len(failure)), 1.00001 if tunable else 1
@@ -146,7 +148,9 @@ def _options(subsystem, resources, curves, points):
         if "active" in subsystem.strategy and (len(used) == 1 or subsystem.mixing):
             units = [x for (_, n), x in zip(used, rates, strict=True) for _ in range(n)]
             failure = sum(
-                math.prod(np.exp(-x) if up else -np.expm1(-x) for up, x in zip(s, units, strict=True))
+                math.prod(
+                    np.exp(-x) if up else -np.expm1(-x) for up, x in zip(s, units, strict=True)
+                )
                 for s in itertools.product([0, 1], repeat=len(units))
                 if sum(s) < k
             )

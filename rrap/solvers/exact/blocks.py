@@ -4,7 +4,9 @@ Most real block diagrams are a series of small blocks. Merged, they get the far 
 and the dominance of a series.
 """
 
-from typing import NamedTuple
+from collections.abc import Callable
+from functools import partial, reduce
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -12,17 +14,20 @@ from rrap.model.diagram import FAILED, WORKS, Diagram
 from rrap.solvers.arrays import efficient, group_min
 from rrap.solvers.clock import Clock
 from rrap.solvers.exact.table import Table
-from rrap.solvers.goal import Goal
+from rrap.solvers.goal import HUGE, Goal
 from rrap.types import Floats, Ints
 
 #: The most combinations that one merge may list, and the most efficient ones it may leave.
-_MOST_LISTED, _MOST_KEPT = 1_500_000, 30_000
+_FOR_A_SEARCH, _FOR_A_FRONT = (2_000_000, 30_000), (40_000_000, 300_000)
 
 
 class _Block(NamedTuple):
     members: Ints
     q: Floats
     use: Floats
+
+
+_Join: TypeAlias = Callable[[_Block, _Block, Ints, Ints], Floats]
 
 
 class _TooLargeError(Exception):
@@ -48,7 +53,7 @@ def merged(goal: Goal, table: Table, clock: Clock) -> Table:
             break
     else:
         return table
-    merger = _Merger(goal, table, clock)
+    merger = _Merger(goal, table, [goal.objective], clock, _FOR_A_SEARCH)
     try:
         blocks = [merger.block(ids, inner) for ids, inner in parts]
     except _TooLargeError:
@@ -76,11 +81,29 @@ def merged(goal: Goal, table: Table, clock: Clock) -> Table:
     return Table(chain(len(blocks), outcome), table.rows, stage, members, cells)
 
 
+def efficient_designs(goal: Goal, table: Table, traded: list[int], clock: Clock) -> Ints | None:
+    """One option for each subsystem in each design that no other beats in hazard and the `traded`
+    amounts; perhaps some that are beaten too. None if there are too many to list."""
+    diagram = table.diagram
+    if len(diagram.order) < diagram.size:
+        return None
+    try:
+        merger = _Merger(goal, table, traded, clock, _FOR_A_FRONT)
+        return np.sort(merger.block(list(range(diagram.size)), diagram).members, axis=1)
+    except _TooLargeError:
+        return None
+
+
 class _Merger:
-    def __init__(self, goal: Goal, table: Table, clock: Clock) -> None:
-        self._table, self._clock = table, clock
+    def __init__(
+        self, goal: Goal, table: Table, traded: list[int], clock: Clock, most: tuple[int, int]
+    ) -> None:
+        self._table, self._clock, self._caps = table, clock, goal.caps[1:]
+        self._most_listed, self._most_kept = most
         self._least = group_min(table.use, table.starts)
-        self._slack = goal.caps[1:] - self._least.sum(axis=0)
+        self._greatest = -group_min(-table.use, table.starts)
+        self._greatest[np.unique(table.stage[table.tuned])] = np.inf
+        self._traded = np.isin(np.arange(len(self._caps)) + 1, traded)
 
     def block(self, ids: list[int], diagram: Diagram, depth: int = 0) -> _Block:
         """The efficient options of the subsystems `ids`, which `diagram` joins."""
@@ -90,35 +113,53 @@ class _Merger:
             return _Block(options[:, None], table.q[options], table.use[options])
         if depth > 100:
             raise _TooLargeError
-        for outcome in (FAILED, WORKS):
+        for outcome, join in ((FAILED, _in_series), (WORKS, _in_parallel)):
             if len(parts := diagram.split(outcome)) > 1:
                 blocks = [self.block([ids[i] for i in own], d, depth + 1) for own, d in parts]
-                result = blocks[0]
-                for block in blocks[1:]:
-                    members, a, b, use = self._pairs(result, block)
-                    q = a * b if outcome == WORKS else a + b * (1 - a)
-                    result = self._efficient(_Block(members, q, use))
-                return result
-        result = self.block(ids[:1], diagram)
-        for subsystem in ids[1:]:
-            members, q, _, use = self._pairs(result, self.block([subsystem], diagram))
-            result = _Block(members, q, use)
-        return self._efficient(result._replace(q=diagram.unreliability(table.q[result.members])))
+                return reduce(partial(self._joined, join=join), blocks)
 
-    def _pairs(self, a: _Block, b: _Block) -> tuple[Ints, Floats, Floats, Floats]:
-        """The members, both failure probabilities and the use of every pair that can fit."""
-        self._clock.check()
-        if not 0 < len(a.q) * len(b.q) <= _MOST_LISTED:
-            raise _TooLargeError
-        owners = self._table.stage[np.append(a.members[0], b.members[0])]
-        fits = np.ones((len(a.q), len(b.q)), dtype=bool)
-        for resource, room in enumerate(self._slack + self._least[owners].sum(axis=0)):
-            fits &= a.use[:, resource, None] + b.use[:, resource] <= room
-        i, j = np.nonzero(fits)
-        return np.hstack([a.members[i], b.members[j]]), a.q[i], b.q[j], a.use[i] + b.use[j]
+        def whole(a: _Block, b: _Block, i: Ints, j: Ints) -> Floats:
+            return diagram.unreliability(table.q[np.hstack([a.members[i], b.members[j]])])
 
-    def _efficient(self, block: _Block) -> _Block:
-        keep = efficient(np.column_stack([block.q, block.use]))
-        if keep.sum() > _MOST_KEPT:
+        *others, last = (self.block([subsystem], diagram) for subsystem in ids)
+        return self._joined(reduce(self._joined, others), last, whole)
+
+    def _joined(self, a: _Block, b: _Block, join: _Join | None = None) -> _Block:
+        """The pairs that can fit. With `join`, which gives their q, only the efficient ones."""
+        if not 0 < len(a.q) * len(b.q) <= self._most_listed // (1 if join else 20):
             raise _TooLargeError
-        return _Block._make(field[keep] for field in block)
+        others = np.ones(len(self._least), dtype=bool)
+        others[self._table.stage[np.append(a.members[0], b.members[0])]] = False
+        room = self._caps - self._least[others].sum(axis=0)
+        # Using less than this gains nothing: the limit holds whatever the others use.
+        ample = np.where(self._traded, 0, self._caps - self._greatest[others].sum(axis=0))
+        ample = np.nan_to_num(ample).clip(0, HUGE)
+        found, step = [], max(200_000 // len(b.q), 1)
+        for start in range(0, len(a.q), step):
+            self._clock.check()
+            some = a.use[start : start + step]
+            fits = np.ones((len(some), len(b.q)), dtype=bool)
+            for resource, most in enumerate(room):
+                fits &= some[:, resource, None] + b.use[:, resource] <= most
+            i, j = np.nonzero(fits)
+            i += start
+            q = join(a, b, i, j) if join else np.zeros(len(i))
+            points = np.column_stack([q, a.use[i] + b.use[j]])
+            np.maximum(points[:, 1:], ample, out=points[:, 1:])
+            keep = efficient(points) if join else slice(None)
+            found.append((i[keep], j[keep], points[keep]))
+        i, j, points = map(np.concatenate, zip(*found, strict=True))
+        if join and len(found) > 1:
+            keep = efficient(points)
+            i, j, points = i[keep], j[keep], points[keep]
+        if join and len(i) > self._most_kept:
+            raise _TooLargeError
+        return _Block(np.hstack([a.members[i], b.members[j]]), points[:, 0], a.use[i] + b.use[j])
+
+
+def _in_series(a: _Block, b: _Block, i: Ints, j: Ints) -> Floats:
+    return a.q[i] + b.q[j] * (1 - a.q[i])
+
+
+def _in_parallel(a: _Block, b: _Block, i: Ints, j: Ints) -> Floats:
+    return a.q[i] * b.q[j]

@@ -13,8 +13,11 @@ from rrap.solvers.exact.levels import FLOOR, log_of
 from rrap.solvers.exact.table import Table
 from rrap.types import Floats, Ints
 
+#: Corners for each node; a third cost more than it saved on the published networks.
 _ROUNDS = 2
+#: In an estimate, each open stage gets this many even shares of the slack, as few will take any.
 _KEEN = 1.5
+#: Steps along a grid of one dimension.
 _LEVELS = 512
 
 

@@ -29,10 +29,10 @@ class Cuts(NamedTuple):
 
     def failure_terms(self, cut: Ints, stage: Ints, q: Floats) -> Floats:
         """The weighted level terms, which rise with q. The arguments are broadcast."""
+        weight: Floats = self.weights[cut, 0]
         if not self.tangent.size:
-            return self.weights[cut, 0] * (1 - _ROUNDING) * hazard_of(q)
-        terms = tangent_terms(self.tangent, (cut, stage), q)
-        return self.weights[cut, 0] * (1 + _ROUNDING) * terms
+            return weight * (1 - _ROUNDING) * hazard_of(q)
+        return weight * (1 + _ROUNDING) * tangent_terms(self.tangent, (cut, stage), q)
 
     @property
     def prices(self) -> Floats:

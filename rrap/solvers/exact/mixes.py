@@ -55,6 +55,7 @@ class Mixer:
         A subsystem with more than `most` keeps only that many; without `thin`, it ends the work.
         """
         tables, complete = [], self._all_pieces
+        most = min(most, 2_000_000 // max(len(self.subsystems), 1))
         for subsystem in self.subsystems:
             counts, whole = self._counts(subsystem, most, clock, prices, thin)
             complete &= whole

@@ -68,7 +68,8 @@ def lightest_use(goal: Goal, rows: Rows) -> Floats:
 def room_for(goal: Goal, subsystem: Ints, use: Floats) -> Floats:
     """The most that each subsystem can use, if none uses less than the least of its `use`."""
     least = group_min(use, group_starts(subsystem, goal.evaluator.size))
-    return np.minimum(goal.caps[1:] - (least.sum(axis=0) - least), HUGE / 2)
+    others: Floats = least.sum(axis=0) - least
+    return np.minimum(goal.caps[1:] - others, HUGE / 2)
 
 
 def _ranges(first: Ints, last: Ints) -> tuple[Ints, Ints, bool]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from rrap.errors import shown
 from rrap.model.rows import Rows
-from rrap.solvers.arrays import group_min
+from rrap.solvers.arrays import group_min, within
 from rrap.solvers.clock import Clock
 from rrap.solvers.exact.blocks import merged
 from rrap.solvers.exact.cuts import Cuts
@@ -18,7 +18,7 @@ from rrap.solvers.exact.table import Table, table_of
 from rrap.solvers.goal import Goal, Record
 
 #: Mixes of one subsystem: so many are listed without more ado, and no more than so many at all.
-_FEW_MIXES, _MOST_MIXES = 1_500, 40_000
+_FEW_MIXES, MOST_MIXES = 1_500, 40_000
 _TOO_MANY = "the subsystems have too many options to list; lower max_units, or add a limit"
 
 
@@ -63,10 +63,8 @@ def options_of(record: Record, clock: Clock) -> tuple[Rows, list[Rows], bool]:
         # A good design narrows the limits, and in series it puts a price on every mix.
         search = search_among(record, [singles], 48, clock)
         mixer = listed(_narrowed(record))[1]
-        prices = search and _prices(record, search, singles, mixer, clock)
-        mixes, whole = mixer.mixes(
-            min(_MOST_MIXES, 2_000_000 // len(mixer.subsystems)), clock, prices
-        )
+        prices = _prices(record, search, singles, mixer, clock)
+        mixes, whole = mixer.mixes(MOST_MIXES, clock, prices)
     return singles, mixes, complete and whole
 
 
@@ -75,7 +73,7 @@ def listed(goal: Goal) -> tuple[Rows, Mixer, bool]:
     singles, complete = single_part_rows(goal)
     use = lightest_use(goal, singles)
     mixer = Mixer(goal, singles, use)
-    return singles.take((use <= mixer.room[singles.subsystem]).all(axis=1)), mixer, complete
+    return singles.take(within(use, mixer.room[singles.subsystem])), mixer, complete
 
 
 def _narrowed(record: Record) -> Goal:
@@ -95,7 +93,7 @@ def _prices(
         if search is None or not search.pool.levels.series or search.pool.cuts.hard[0]:
             break
         cut = search.pool.cuts.take(np.zeros(1, dtype=int))
-        mixes, whole = mixer.mixes(_MOST_MIXES, clock, _ceilings(search.pool, cut, None))
+        mixes, whole = mixer.mixes(MOST_MIXES, clock, _ceilings(search.pool, cut, None))
         search = search_among(record, [singles, *mixes], 1500, clock)
         # Each stage now has its cheapest option under that cut, so the cut bounds all designs.
         if whole and search is not None and search.pool.levels.series:

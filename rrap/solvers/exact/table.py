@@ -11,7 +11,7 @@ import numpy as np
 
 from rrap.model.diagram import Diagram
 from rrap.model.rows import Rows, stack
-from rrap.solvers.arrays import efficient, group_min, group_starts
+from rrap.solvers.arrays import efficient, group_min, group_starts, within
 from rrap.solvers.clock import Clock
 from rrap.solvers.exact.cells import Cells, divided, measured, narrowed
 from rrap.solvers.exact.levels import hazard_of
@@ -81,7 +81,7 @@ def table_of(goal: Goal, options: Sequence[Rows], clock: Clock) -> Table | None:
         for _ in range(2):
             if len(np.unique(owner)) < size:
                 return None
-            fits = (cells.least <= room_for(goal, owner, cells.least)[owner]).all(axis=1)
+            fits = within(cells.least, room_for(goal, owner, cells.least)[owner])
             if goal.evaluator.diagram.is_series:
                 fits &= hazard_of(cells.q) <= goal.caps[0]
             cells, owner = cells.take(fits), owner[fits]

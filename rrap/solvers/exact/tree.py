@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rrap.model.diagram import WORKS
 from rrap.solvers.arrays import efficient, group_min
 from rrap.solvers.clock import Clock
 from rrap.solvers.exact.corners import Corners
@@ -50,7 +51,7 @@ class Tree:
         self._table, self._levels, self._cuts = table, levels, pool.cuts
         self._threshold, self._clock, self._twins = threshold, clock, twins
         self._parallel = table.diagram.nodes == table.diagram.size and not levels.series
-        self._parallel &= len(table.diagram.split(1)) == table.diagram.size
+        self._parallel &= len(table.diagram.split(WORKS)) == table.diagram.size
         least = group_min(pool.terms, table.starts)
         self._extra = pool.terms - least[table.stage]
         totals = pool.cuts.constant + least.sum(axis=0)
@@ -154,7 +155,7 @@ class Tree:
         fits = np.repeat(nodes.bound[some, None] < threshold, len(options), axis=1)
         if not cuts.hard[0]:
             fits &= nodes.totals[some, :1] + self._extra[options, 0] < threshold
-        for amount in np.flatnonzero(room < np.inf)[:].tolist():
+        for amount in np.flatnonzero(room < np.inf).tolist():
             if amount or levels.series:
                 fits &= (
                     nodes.amounts[some, amount, None] + self._amounts[options, amount]
@@ -164,8 +165,8 @@ class Tree:
         if depth and self._twins[stage] == self._twins[last]:
             shift = self._table.starts[stage] - self._table.starts[last]
             fits &= options >= nodes.option[some, None] + shift
-        parent, option = np.nonzero(fits)
-        parent, option = parent + some.start, options[option]
+        row, column = np.nonzero(fits)
+        parent, option = row + some.start, options[column]
         totals = nodes.totals[parent] + self._extra[option]
         bound = np.maximum(cuts.bounds(totals).max(axis=1), nodes.bound[parent])
         keep = np.flatnonzero(bound < threshold)
@@ -197,10 +198,10 @@ class Tree:
         if len(found) > 1:
             nodes = _Nodes._make(map(np.concatenate, zip(*found, strict=True)))
         order = np.argsort(nodes.bound, kind="stable")
-        if depth < self._exact_depth and len(order) > 8:
-            # Dominance is slow in many dimensions, and of little use there.
-            if nodes.amounts.shape[1] <= 4 or len(order) < 5000:
-                order = order[efficient(nodes.amounts[order])]
+        # Dominance is slow in many dimensions, and of little use there.
+        affordable = nodes.amounts.shape[1] <= 4 or len(order) < 5000
+        if depth < self._exact_depth and affordable:
+            order = order[efficient(nodes.amounts[order])]
         if len(order) > most:
             if self._guided and self._corners is not None and depth + 1 < len(self._order):
                 slack = (self._caps() - self._rest[depth + 1] - nodes.amounts[order])[:, 1:]
@@ -210,7 +211,7 @@ class Tree:
 
     def _choices(self, trail: _Trail | None) -> Ints:
         assert trail is not None
-        place = np.arange(len(trail.option))
+        place: Ints = np.arange(len(trail.option))
         choices = np.empty((len(place), len(self._order)), dtype=int)
         for stage in self._order[::-1]:
             assert trail is not None
