@@ -73,7 +73,7 @@ def test_scipy_and_pymoo_reach_the_closed_form(limited):
     space = SearchSpace(SMALL if limited else SMALL.replace(limits={}))
     least = LEAST if limited else math.expm1(-0.01) ** 6
     scipy = differential_evolution(**space.for_scipy(), rng=1, tol=1e-6)
-    pymoo = minimize(space.for_pymoo(), DE(pop_size=60), ("n_gen", 40), seed=1)
+    pymoo = minimize(space.for_pymoo(), DE(pop_size=60), ("n_gen", 80), seed=1)
     for x in (scipy.x, pymoo.X):
         result = space.result(x)
         assert result.status == "feasible"

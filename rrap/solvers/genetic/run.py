@@ -26,6 +26,8 @@ _LOGGER.addHandler(logging.NullHandler())
 _RESERVE = 0.3
 #: The distinct designs from which a local search starts.
 _ELITES = 4
+#: The random designs that join them midway, on a network.
+_STRANGERS = 8
 #: The share of the population that may have the same counts, parts and strategies.
 _CROWD = 0.25
 
@@ -61,8 +63,7 @@ class Run:
         self._tunable = bool(evaluator.tunable.any())
         self._history: list[float | None] = []
         self._started, self._seconds = clock.elapsed, clock.remaining
-        self._done = 0.0
-        self._searched: set[int] = set()
+        self._done, self._searched = 0.0, False
 
     def arguments(self, start: Rows | None = None) -> dict[str, Any]:
         """The arguments of `pygad.GA`. Its population is the survivors and their offspring."""
@@ -140,12 +141,14 @@ class Run:
         settings, clock = self._settings, self._clock
         seconds = self._seconds * (1 - _RESERVE * settings.local_search)
         spent = (clock.elapsed - self._started) / max(seconds, 1e-9)
-        before = self._done
         self._done = max(ga.generations_completed / settings.generations, spent)
-        if settings.local_search and self._done >= 1:
-            self._search(ga, clock)
-        elif settings.local_search and before < 0.5 <= self._done:
-            self._search(ga, clock.within(clock.remaining / 3))
+        if settings.local_search:
+            # Where time is short, local search gains far more in it than generations do.
+            if not self._searched and (self._done >= 0.5 or spent >= 0.15):
+                self._searched = True
+                self._search(ga, 0 if self._encoding.evaluator.diagram.is_series else _STRANGERS)
+            elif self._done >= 1:
+                self._search(ga, 0)
         value = self.tally.value
         self._history.append(value)
         what = self._problem.minimize or "unreliability"
@@ -153,15 +156,17 @@ class Run:
         clock.tell(f"Generation {ga.generations_completed}: {best}", self._done)
         return "stop" if self._done >= 1 or clock.expired else None
 
-    def _search(self, ga: Any, clock: Clock) -> None:
-        """Improve the best layouts not searched before. The result replaces the worst member."""
+    def _search(self, ga: Any, strangers: int) -> None:
+        """Search locally around the best layouts. The result replaces the worst member.
+
+        A network has far-apart optima, one for each route on which the budget can be spent, and a
+        population settles on one. Random strangers bring the others' counts within reach.
+        """
         order = np.argsort(-ga.last_generation_fitness, kind="stable")
-        distinct = order[_occurrence(self._layouts[order]) == 0].tolist()
-        fresh = [i for i in distinct if i == order[0] or self._layouts[i] not in self._searched]
-        elites = fresh[:_ELITES]
-        self._searched.update(self._layouts[elites].tolist())
-        designs = self._encoding.decode(self._encoding.from_unit(ga.population[elites]))
-        improved, evaluations = improve(self._problem, designs, clock)
+        elites = ga.population[order[_occurrence(self._layouts[order]) == 0][:_ELITES]]
+        starts = np.vstack([elites, self._rng.random((strangers, self._encoding.size))])
+        designs = self._encoding.decode(self._encoding.from_unit(starts))
+        improved, evaluations = improve(self._problem, designs, self._clock)
         self.tally.evaluations += evaluations
         if improved is not None:
             worst = order[-1:]

@@ -34,7 +34,7 @@ class Settings:
     crossover: str | Crossover = "difference"
     mutation: str | Mutation = "gaussian"
     population: int | None = None
-    generations: int = 300
+    generations: int = 250
     crossover_rate: float = 0.8
     mutation_rate: float = 0.4
     gene_rate: float | None = None
