@@ -67,19 +67,19 @@ Design: TypeAlias = tuple[Allocation, ...]
 def design_of(evaluator: Evaluator, rows: Rows) -> Design:
     """The design that has one of these rows for each subsystem."""
     design = []
-    for i, subsystem in enumerate(evaluator.subsystems):
+    fields = (rows.strategy, rows.active, rows.part, rows.units, rows.rate)
+    for subsystem, strategy, active, *slots in zip(
+        evaluator.subsystems, *(field.tolist() for field in fields), strict=True
+    ):
         chosen = []
-        for part, units, rate in sorted(
-            zip(rows.part[i], rows.units[i], rows.rate[i], strict=True)
-        ):
+        for part, units, rate in sorted(zip(*slots, strict=True)):
             if units:
                 rates = evaluator.rates[part]
                 if isinstance(rates, Tunable):
                     mode = min(max(float(rate / evaluator.rate[part]), rates.min), rates.max)
                     rates = spread_rate(evaluator.parts[part], mode)
-                chosen.append(PartChoice(evaluator.parts[part].name, int(units), rates))
-        strategy = STRATEGY_NAMES[rows.strategy[i]]
-        design.append(Allocation(subsystem.name, strategy, int(rows.active[i]), tuple(chosen)))
+                chosen.append(PartChoice(evaluator.parts[part].name, units, rates))
+        design.append(Allocation(subsystem.name, STRATEGY_NAMES[strategy], active, tuple(chosen)))
     return tuple(design)
 
 
@@ -149,7 +149,7 @@ def departures(evaluator: Evaluator, design: Design) -> tuple[list[str], list[st
                         f"{evaluator.place(part)} has a rate of {rate.likely:.6g}, outside its "
                         f"range of {own.min:.6g} to {own.max:.6g}"
                     )
-            elif not all(math.isclose(a, b) for a, b in zip(own, rate, strict=True)):
+            elif own is not rate and not all(map(math.isclose, own, rate)):
                 differing.append(
                     f"{evaluator.place(part)} is evaluated at the design's failure_rate, which "
                     "differs from the problem's; leave it out of the design to use the problem's"

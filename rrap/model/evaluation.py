@@ -27,9 +27,10 @@ def evaluate_checked(problem: Problem, checked: Design) -> Result:
     """`evaluate`, for a design that is known to be well formed."""
     started, evaluator = time.perf_counter(), evaluator_of(problem)
     rows, (low, likely, high) = rows_of(evaluator, checked)
-    q = evaluator.failure(rows)
-    best, worst = failure_range(evaluator, rows, low, high)
-    at_mode = evaluator.failure(rows._replace(rate=likely))
+    best = worst = at_mode = q = evaluator.failure(rows)
+    if (high > low).any():
+        best, worst = failure_range(evaluator, rows, low, high)
+        at_mode = evaluator.failure(rows._replace(rate=likely))
     hazard, *fuzzy = evaluator.diagram.hazard(np.array([q, worst, at_mode, best])).tolist()
     usage = dict(zip(evaluator.resources, evaluator.usage(rows).sum(axis=0).tolist(), strict=True))
     unreliability = -math.expm1(-hazard)

@@ -1,11 +1,12 @@
 """From what a search has recorded to a Result."""
 
 from dataclasses import replace
+from typing import Any
 
 from rrap.model.design import design_of
 from rrap.model.evaluation import evaluate_checked
 from rrap.model.problem import Problem
-from rrap.model.result import Result
+from rrap.model.result import Result, Status
 from rrap.solvers.clock import Clock
 from rrap.solvers.exact.run import search_exactly
 from rrap.solvers.goal import Record
@@ -52,10 +53,11 @@ def result_of(
         )
     result = evaluate_checked(problem, design_of(evaluator, record.rows))
     assert result.value is not None and not result.violations, result.violations
-    result = replace(result, method="exact", notes=(*result.notes, *notes))
+    found: dict[str, Any] = {"method": "exact", "notes": (*result.notes, *notes)}
     if bound is None:
-        return result
-    value = result.value or 0.0
+        return replace(result, **found)
+    value = result.value
     bound = value if record.gap == 0 else min(bound, value)
-    found = (value - bound) / value if value else 0.0
-    return replace(result, status="optimal" if found <= gap else "feasible", bound=bound, gap=found)
+    left = (value - bound) / value if value else 0.0
+    status: Status = "optimal" if left <= gap else "feasible"
+    return replace(result, status=status, bound=bound, gap=left, **found)
