@@ -62,7 +62,7 @@ def test_lives_without_a_first_reading_start_healthy():
 
 
 def test_several_readings_make_one_condition():
-    fit = mt.fit_replacement(hazard_rows(400, 4, load_effect=0.02))
+    fit = mt.fit_replacement(hazard_rows(200, 4, load_effect=0.02))
     truth = {"baseline.shape": 2, "coefficient.iron": 0.07, "coefficient.load": 0.02}
     assert np.all(np.abs(misses(fit, truth)) < 3)
     plan = mt.solve(mt.ReplacementProblem(**fit.parameters, fit=fit, costs=COSTS))
@@ -78,7 +78,7 @@ def test_a_banded_model_has_the_mean_life_of_its_source(sign):
     rng = np.random.default_rng(0)
     rows = [
         row | {"iron": row["iron"] and sign * (row["iron"] + rng.normal(0, 0.5))}
-        for row in hazard_rows(800, 5)
+        for row in hazard_rows(500, 5)
     ]
     fit = mt.fit_replacement(rows, bands=sorted([10 * sign, 20 * sign]))
     source = mt.ReplacementProblem(

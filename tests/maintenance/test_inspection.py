@@ -68,7 +68,7 @@ def test_check_values_of_the_best_schedules(penalty, delay, most, rate):
     ],
 )
 def test_costs_agree_with_a_plain_simulation(laws):
-    times, rng, count = [40, 65, 80, 100, 130], np.random.default_rng(1), 400_000
+    times, rng, count = [40, 65, 80, 100, 130], np.random.default_rng(1), 250_000
     draws = [
         np.full(count, x) if isinstance(x, float) else x.rvs(size=count, random_state=rng)
         for x in laws

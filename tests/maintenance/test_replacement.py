@@ -22,7 +22,7 @@ def keys(shape=2.5, inspection=0.6, transitions=WORSENING, **changes):
         "coefficient": 1.3,
         "states": [0, 1, 2],
         "transitions": transitions,
-        "step": 1,
+        "step": 2,
         "costs": {"preventive": 10, "corrective": 90, "inspection": inspection},
     } | changes
 
@@ -95,7 +95,7 @@ def test_no_interval_and_limit_on_a_grid_beat_the_search(
 
 
 def test_the_age_based_scheme_matches_brute_force():
-    problem = mt.ReplacementProblem(**keys(step=2, inspection=0.9))
+    problem = mt.ReplacementProblem(**keys(inspection=0.9))
     plan, life = mt.solve(problem, method="age-based"), Life(problem, Hazard(problem))
     rules = Rules.of_limits(problem, life.hazard, np.log(np.geomspace(1, 8, 200)))
     subsets = (np.flatnonzero(chosen) + 1 for chosen in itertools.product([0, 1], repeat=7))

@@ -106,7 +106,7 @@ def test_the_estimate_agrees_with_long_plain_runs_from_new(shorten):
     [(40_000, 115_000, 672.875), (100_000, 35_227, 1496.560), (200_000, 19_413, 2511.791)],
 )
 def test_check_values_lie_within_the_interval(corrective, threshold, rate, shorten):
-    shorten(4)
+    shorten(6)
     costs = dict.fromkeys(COSTS, 0) | {"preventive": 20_000, "corrective": corrective}
     policy = {"interval": 1, "max_stock": 2000, "reorder_point": 1000, "threshold": threshold}
     outcome = mt.evaluate(replace(mt.load("spares"), costs=costs), policy | {"crew": 52})

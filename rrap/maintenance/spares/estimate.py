@@ -18,7 +18,7 @@ from rrap.types import Floats, Progress
 MAX_LIFE = 5000
 MAX_LEAD_TIME = 2000
 #: The unit-periods of random numbers held at once, and the most that one fleet may need.
-BATCH = 8_000_000
+BATCH = 12_500_000
 MAX_FLEET_PERIODS = 30_000_000
 #: Policies are run together up to this many units, which keeps the arrays in the cache.
 _UNITS_AT_ONCE = 120_000

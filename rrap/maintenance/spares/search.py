@@ -16,7 +16,7 @@ from rrap.types import Floats
 
 METHODS = ("ga",)
 _POPULATION = 40
-_GENERATIONS = 24
+_GENERATIONS = 16
 #: Unit-periods simulated for each candidate, by stage.
 _GENETIC_SAMPLE = 1e6
 _REFINING_SAMPLE = 1.2e7
