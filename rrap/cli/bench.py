@@ -16,7 +16,7 @@ def bench(
     problems: Annotated[
         list[str] | None,
         typer.Argument(
-            metavar="[PROBLEM]...",
+            metavar="PROBLEM",
             help="Files or shipped names.  [default: gas-turbine and the two fuzzy-* problems]",
             show_default=False,
         ),
@@ -89,6 +89,8 @@ def bench(
 
         check_report_name(report)
     loaded = {name: allocation.load_problem(name, limit=limit) for name in problems or PROBLEMS}
+    # A comma parts algorithms, except among the options that follow a colon.
+    names = [n for text in algorithm or () for n in ([text] if ":" in text else text.split(","))]
     folder = save or (SCRATCH if os.access(".", os.W_OK) else None)
     if folder is None:
         common.note(["this folder is read-only, so the study cannot resume unless --save is given"])
@@ -97,7 +99,7 @@ def bench(
             study = run_study(
                 loaded,
                 strategies=[choice.split(",") for choice in strategy] if strategy else None,
-                algorithms=algorithm or None,
+                algorithms=names or None,
                 runs=runs,
                 seed=seed,
                 baseline=baseline,

@@ -212,6 +212,10 @@ def test_the_command_prints_tables_and_writes_its_files(cli, tmp_path):
     assert len(list((tmp_path / "runs").iterdir())) == 14
 
 
+def test_a_list_of_algorithms_may_be_typed_with_commas(cli):
+    assert "unknown algorithm 'dee'" in cli("bench", "series", "-a", "ga,dee").err
+
+
 def test_an_infeasible_problem_ends_with_status_1(cli, tmp_path):
     outcome = cli(
         *("bench", "series", "--limit", "volume=1", "-a", QUICK, "--runs", 2),

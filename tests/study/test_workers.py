@@ -1,12 +1,14 @@
 import os
 import socket
 import threading
+import time
 
+import dask
 import distributed
 import pytest
 
 import rrap
-from rrap.study import workers
+from rrap.study import cluster as clusters
 from tests.study.studies import QUICK, timeless
 
 
@@ -68,14 +70,37 @@ def test_a_dask_cluster_gives_what_one_worker_gives(alone):
         assert sum(worker.state.executed_count for worker in cluster.workers.values()) >= 14
 
 
+def test_a_task_that_the_cluster_gives_up_on_loses_no_other_run():
+    lock = threading.Lock()
+
+    def fatal(space, seed):
+        if seed == 1:
+            worker = distributed.get_worker()
+            worker.loop.add_callback(worker.batched_stream.abort)  # as if its machine had died
+            time.sleep(1)
+        return space.bounds[:, 0]
+
+    algorithms = {"stuck": lambda space, seed: lock, "fatal": fatal}
+    with (
+        dask.config.set({"distributed.scheduler.allowed-failures": 0}),
+        local_cluster(4) as cluster,
+    ):
+        runs = rrap.bench(
+            "series", algorithms=algorithms, runs=2, scheduler=cluster.scheduler_address
+        ).runs
+    assert [run.status for run in runs] == ["failed", "failed", "feasible", "failed"]
+    assert "cannot be pickled" in runs[0].error
+    assert "worker died" in runs[3].error
+
+
 def test_a_cluster_without_workers_is_refused(monkeypatch):
-    monkeypatch.setattr(workers, "PATIENCE", 1)
+    monkeypatch.setattr(clusters, "PATIENCE", 1)
     with local_cluster(0) as cluster, pytest.raises(rrap.ProblemError, match="has no workers"):
         rrap.bench("series", scheduler=cluster.scheduler_address)
 
 
 def test_a_scheduler_that_does_not_answer_is_bad_input(cli, monkeypatch, tmp_path):
-    monkeypatch.setattr(workers, "PATIENCE", 0.3)
+    monkeypatch.setattr(clusters, "PATIENCE", 0.3)
     with socket.socket() as own:  # holds a port on which nothing listens
         own.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{own.getsockname()[1]}"
