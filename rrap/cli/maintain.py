@@ -127,7 +127,7 @@ def _sweeps(
     except KeyboardInterrupt:
         pass
     if len(done) < len(wanted) or any(one.interrupted for one in done):
-        common.note(["the sweep was interrupted"])
+        common.note(["the sweeps are incomplete"])
     return done, None
 
 

@@ -32,15 +32,15 @@ def solved(name, method):
 
 
 def simulated(units):
-    """One policy, with stock and crew in proportion, for a fixed number of fleets and periods."""
+    """One policy, with stock and crew in proportion, for a fixed number of fleets, in CPU time."""
     problem, size = replace(maintenance.load("spares"), units=units), units // 52
     policy = np.array([[7, 30 * size, 11 * size, 34300, 5 * size]], dtype=float)
     span, times = estimate.Span.of(problem), []
     for seed in range(3):
-        started = time.perf_counter()
+        started = time.process_time()
         draws = Draws(problem, 64, span.periods, np.random.SeedSequence(seed))
         estimate.amounts(problem, span, policy, draws)
-        times.append(time.perf_counter() - started)
+        times.append(time.process_time() - started)
         del draws
     each = min(times) / (64 * units * span.periods)
     return f"simulating {units} units", min(times), f"{each * 1e9:.0f} ns a unit-period", "linear"

@@ -2,7 +2,7 @@ import itertools
 
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import optimize, stats
 
 from rrap import ProblemError
 from rrap import maintenance as mt
@@ -35,6 +35,21 @@ def test_known_parameters_are_recovered_and_the_errors_have_the_right_size(fitte
     found = np.array([misses(fitted(seed), truth) for seed in range(30)])
     assert np.all(np.abs(found.mean(axis=0)) < 0.6)
     assert np.all(np.abs(found.std(axis=0) - 1) < 0.35)
+
+
+def test_the_hazard_fit_maximizes_the_plain_likelihood():
+    rows = hazard_rows(60, 1)
+    pairs = [(a, b) for a, b in itertools.pairwise(rows) if b["event"] != "B"]
+    start, end, iron = np.array([(a["age"], b["age"], a["iron"]) for a, b in pairs]).T
+    failed = np.array([b["event"] == "EF" for _, b in pairs])
+
+    def loss(x):
+        life = stats.weibull_min(x[0], scale=x[1] * np.exp(-x[2] * iron / x[0]))
+        return np.sum(life.logsf(start) - np.where(failed, life.logpdf(end), life.logsf(end)))
+
+    best, fit = optimize.fmin(loss, [2, 2000, 0.07], disp=False), mt.fit_replacement(rows)
+    assert list(fit.estimates.values()) == pytest.approx(best, rel=1e-4)
+    assert fit.log_likelihood == pytest.approx(-loss(best))
 
 
 def test_the_transitions_are_the_counts():
