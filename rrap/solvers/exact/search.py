@@ -8,6 +8,7 @@ import numpy as np
 from rrap.solvers.clock import Clock
 from rrap.solvers.exact.boxes import Prover
 from rrap.solvers.exact.pool import Pool
+from rrap.solvers.exact.probing import Prober
 from rrap.solvers.exact.table import Table
 from rrap.solvers.exact.tree import Tree
 from rrap.solvers.goal import Record
@@ -19,6 +20,8 @@ from rrap.types import Floats, Ints
 _THOROUGH = 500_000, 20_000
 #: With no more stages than this, costly cuts seldom pay.
 _SMALL = 14
+#: A network whose open nodes are this near the record, in log Q, needs no cuts.
+_NEAR = 5.0
 #: The most numbers that the nodes of one pass may hold.
 _MEMORY = 12_000_000
 #: Cells cannot close a smaller gap in reasonable time.
@@ -36,6 +39,7 @@ class Search:
         self._gap = 0.98 * (max(gap, _FINEST_GAP) if self._tuned else gap)
         self.pool = pool = Pool(record.goal, table, clock)
         self._prover = Prover(record, table.rows, self._gap, clock)
+        self._prober = Prober(record, table, clock)
         self._seen: set[bytes] = set()
         self._twins = _twins(record, table)
         self._nodes = 0
@@ -54,7 +58,7 @@ class Search:
             if pool.root >= threshold(record.value):
                 return self._prove(math.inf)
             gap = 0.0 if self._nodes < _THOROUGH[self._tuned] else self._gap
-            tree = self._tree(gap, guided=number < 3 or number == 4)
+            tree = self._tree(gap, guided=number < 3)
             beam = widest is not None or width <= _MEMORY // max(tree.node_size * 4, size)
             if not beam:
                 width = max(_MEMORY // (tree.node_size * size), 64)
@@ -66,14 +70,26 @@ class Search:
             done = left >= threshold(record.value, gap) or (gap > 0 and record.gap <= self._gap)
             if done or not beam or (widest is not None and width >= widest):
                 return None
-            width *= 6
-            if pool.levels.series:
-                if number == 0 and self._tuned and size > _SMALL and self._unproven:
-                    pool.price_series(0.3 * self._gap)
-            elif self._tuned or size > _SMALL or number >= 2:
-                pool.price_network(12)
-            elif number == 1:  # the record is about right by now, and little is left to search
-                width *= 12
+            width *= self._prepare(number, left)
+
+    def _prepare(self, number: int, left: float) -> int:
+        """Get better cuts and designs after this pass, and say how much wider the next may be."""
+        pool, record, size = self.pool, self._record, self.pool.table.diagram.size
+        near = not record.goal.objective and pool.levels.threshold(record.value) - left < _NEAR
+        if pool.levels.series:
+            if number == 0 and self._tuned and size > _SMALL and self._unproven:
+                pool.price_series(0.3 * self._gap)
+        elif self._tuned:
+            pool.price_network(12)
+        elif number == 0:
+            if record.goal.objective:
+                self._prober.aim_lower()
+        elif number == 1 and size <= _SMALL and near:
+            return 72  # the corner bound alone will soon be done
+        else:
+            pool.price_network(36 if number == 1 else 12)
+            self._prober.rebuild(min(size * size * number // 6, 300))
+        return 6
 
     @property
     def _unproven(self) -> bool:
@@ -91,8 +107,12 @@ class Search:
         try:
             for choices, bounds in tree.leaves(width, beam=beam):
                 most = max(width * 5 // choices.shape[1], 2) if beam else len(bounds)
-                settle = self._settle_tuned if self._tuned else self._settle_fixed
-                skipped = min(skipped, settle(choices, bounds, most, gap))
+                if self._tuned:
+                    skipped = min(skipped, self._settle(choices, bounds, most, gap))
+                elif not self._prober.offer(choices):
+                    # A leaf's bound is its value, so the best will do, unless it breaks a limit
+                    # by no more than rounding.
+                    skipped = min(skipped, bounds[0])
                 if not beam and self._complete and len(self._prover) > 500:
                     self._prover.prove()
                 self._clock.tell(self._record.summary())
@@ -105,13 +125,7 @@ class Search:
         self._clock.tell(self._record.summary())
         return left
 
-    def _settle_fixed(self, choices: Ints, bounds: Floats, most: int, gap: float) -> float:
-        """A leaf's bound is its value, so the best will do, unless rounding breaks a limit."""
-        table, count = self.pool.table, min(len(bounds), 4)
-        values = self._record.offer(table.rows.take(table.row_numbers(choices[:count])))
-        return math.inf if values[0] < math.inf else float(bounds[0])
-
-    def _settle_tuned(self, choices: Ints, bounds: Floats, most: int, gap: float) -> float:
+    def _settle(self, choices: Ints, bounds: Floats, most: int, gap: float) -> float:
         """Polish up to `most` leaves, while their cuts rule out others. Bound those left over."""
         pool, record, table = self.pool, self._record, self.pool.table
         size = record.goal.evaluator.size

@@ -59,6 +59,11 @@ class Table:
         members = self.members[choices]
         return np.sort(members[members >= 0].reshape(len(choices), -1), axis=1).ravel()
 
+    def restricted(self, options: Ints) -> "Table":
+        """Only these options, of a table without tunable parts."""
+        cells = self.cells.take(options)._replace(owner=np.arange(len(options)))
+        return replace(self, stage=self.stage[options], members=self.members[options], cells=cells)
+
     def divided(self, goal: Goal, pieces: Ints, clock: Clock) -> "Table":
         rows = narrowed(self.rows.take(self.members[:, 0]), self.cells.low.shape[1])
         return replace(self, cells=divided(goal, rows, self.cells, pieces, clock))

@@ -205,7 +205,10 @@ class Tree:
         if len(order) > most:
             if self._guided and self._corners is not None and depth + 1 < len(self._order):
                 slack = (self._caps() - self._rest[depth + 1] - nodes.amounts[order])[:, 1:]
-                order = order[np.argsort(self._corners.estimates(nodes.q[order], slack))]
+                rank = self._corners.estimates(nodes.q[order], slack)
+                if len(self._cuts.constant) > 1 and not self._levels.objective:
+                    rank += nodes.bound[order]  # with cuts, the bound is worth hearing too
+                order = order[np.argsort(rank)]
             self._dropped = min(self._dropped, nodes.bound[order[most:]].min())
         return nodes.take(order[:most])
 
