@@ -74,7 +74,8 @@ class _Backend(ParallelBackendBase):  # type: ignore[misc]
         except pickle.PicklingError:
             raise
         except Exception as error:  # a task catches its own errors, so this is the cluster's
+            cause = f"{type(error).__name__}: {error}".splitlines()[0]
             raise ProblemError(
-                f"the Dask cluster failed with {type(error).__name__}: {error}; check that it is "
+                f"the Dask cluster failed ({cause}); check that it is "
                 "up and that its workers have the same rrap, then run the study again"
             ) from error
