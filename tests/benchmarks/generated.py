@@ -32,6 +32,22 @@ def ladder(size, seed):
     return {"edges": edges}
 
 
+def mesh(size, seed):
+    """A random network in which each subsystem feeds two of the next eight."""
+    rng = np.random.default_rng(seed)
+    names = [*(f"s{i}" for i in range(size)), "out"]
+    edges = {
+        (i, min(i + int(step), size))
+        for i in range(size)
+        for step in rng.choice(8, 2, replace=False) + 1
+    }
+    sources = sorted(set(range(size)) - {b for _, b in edges})
+    return {
+        "edges": [["in", names[i]] for i in sources]
+        + [[names[a], names[b]] for a, b in sorted(edges)]
+    }
+
+
 def tunable(size, seed=0, structure="series"):
     """Like the classic benchmarks, with limits that allow about three units each."""
     rng = np.random.default_rng(seed)

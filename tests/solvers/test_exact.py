@@ -11,7 +11,7 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 
 import rrap
 from rrap.solvers.arrays import efficient
-from rrap.solvers.exact import blocks, run, search
+from rrap.solvers.exact import blocks, outlook, run, search
 from tests.benchmarks import generated
 from tests.reference import CASES, problem_of
 from tests.solvers.brute import random_problem
@@ -91,8 +91,18 @@ def test_the_ways_meant_for_large_problems_against_brute_force(monkeypatch, modu
         check_against_list(random_problem(seed, 1), on_a_grid=True)
 
 
-@pytest.mark.parametrize("seed", range(4))
-def test_a_network_too_wide_for_the_first_beam_against_brute_force(seed):
+@pytest.mark.parametrize("vectors", [3, 3000])
+def test_the_ways_meant_for_hard_networks_against_brute_force(monkeypatch, vectors):
+    monkeypatch.setattr(blocks, "_FOR_A_SEARCH", (0, 0))
+    monkeypatch.setattr(search, "_FIRST_WIDTH", 1)
+    monkeypatch.setattr(search, "_NEAR", 0)
+    monkeypatch.setattr(outlook, "_MOST_VECTORS", vectors)
+    for seed in range(150):
+        check_against_list(random_problem(seed))
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_meshed_network_against_brute_force(monkeypatch, seed):
     problem = generated.catalogue(8, seed, generated.ladder(8, seed), parts=2, max_units=3)
     options = [
         [
@@ -104,10 +114,17 @@ def test_a_network_too_wide_for_the_first_beam_against_brute_force(seed):
     ]
     chosen = np.array(options)[np.arange(8), np.indices([6] * 8, dtype=np.int8).reshape(8, -1).T]
     fits = (chosen[..., 1:].sum(axis=1) <= np.array(list(problem.limits.values())) + 1e-9).all(1)
-    best = problem._evaluator.diagram.unreliability(chosen[fits, :, 0]).min()
-    result = exact(problem)
-    assert (result.status, result.gap) == ("optimal", 0)
-    assert result.unreliability == pytest.approx(best, rel=1e-12)
+    failure = problem._evaluator.diagram.unreliability(chosen[fits, :, 0])
+    allowed = 1.5 * failure.min()
+    cheapest = chosen[fits, :, 1][failure <= allowed].sum(axis=1).min()
+    # With no help from the first beams, every bound has its turn.
+    monkeypatch.setattr(search.Prober, "rebuild", lambda *_: None)
+    monkeypatch.setattr(search, "_NEAR", 0)
+    for width in (48, 1):
+        monkeypatch.setattr(search, "_FIRST_WIDTH", width)
+        results = exact(problem), exact(problem.replace(minimize="cost", target=1 - allowed))
+        assert [(result.status, result.gap) for result in results] == [("optimal", 0)] * 2
+        assert [r.value for r in results] == pytest.approx([failure.min(), cheapest], rel=1e-12)
 
 
 @pytest.mark.parametrize("few", [1, 10_000], ids=["priced", "listed"])

@@ -7,8 +7,10 @@ import numpy as np
 from rrap.solvers.arrays import group_argmin, group_min
 from rrap.solvers.clock import Clock
 from rrap.solvers.exact.cuts import Cuts, make_cuts, tangent_at, tangent_terms
+from rrap.solvers.exact.frontier import Frontier
 from rrap.solvers.exact.levels import Levels, hazard_of, log_of
 from rrap.solvers.exact.multipliers import relax
+from rrap.solvers.exact.outlook import Outlook
 from rrap.solvers.exact.table import Table
 from rrap.solvers.goal import Goal
 from rrap.types import Floats, Ints
@@ -28,6 +30,8 @@ class Pool:
         self.cuts = make_cuts(self.levels, own, *tangent_at(self.levels, middle[None]))
         #: (option, cut). The first cut is the strongest at the root.
         self.terms = self.terms_of(self.cuts)
+        #: A stronger bound than any cut, if the network is narrow.
+        self.outlook: Outlook | None = None
 
     def terms_of(self, cuts: Cuts) -> Floats:
         """Each option's least term in each cut."""
@@ -58,7 +62,8 @@ class Pool:
     def root(self) -> float:
         """The bound on the whole table."""
         totals = self.cuts.constant + group_min(self.terms, self.table.starts).sum(axis=0)
-        return float(self.cuts.bounds(totals).max())
+        root = float(self.cuts.bounds(totals).max())
+        return max(root, self.outlook.root) if self.outlook else root
 
     def bounds(self, choices: Ints) -> Floats:
         """The bound on each design, given as one option for each stage."""
@@ -123,6 +128,15 @@ class Pool:
             best = (weights[0] * levels.level(np.exp(line)) + uses @ weights[1:]).argmin()
             self._log_q, self._use = line[best], uses[best]
         self.add(make_cuts(levels, *map(np.concatenate, zip(*found, strict=True))))
+
+    def look_ahead(self, threshold: float) -> None:
+        """Find or improve a network's outlook, if it beats the cuts."""
+        levels, weights = self.levels, self.cuts.weights[0]
+        outlook = self.outlook or Outlook(levels, self.table, Frontier(levels.diagram), self._clock)
+        if outlook.frontier.narrow and self.root < threshold < np.inf and weights[0] > 0:
+            outlook.price(weights, threshold)
+            if outlook.root >= self.root:
+                self.outlook = outlook
 
     def _relaxed(self) -> tuple[Cuts, float]:
         """The best cut for a series, and about the objective there."""

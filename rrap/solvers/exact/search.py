@@ -22,6 +22,7 @@ _THOROUGH = 500_000, 20_000
 _SMALL = 14
 #: A network whose open nodes are this near the record, in log Q, needs no cuts.
 _NEAR = 5.0
+_FIRST_WIDTH = 48
 #: The most numbers that the nodes of one pass may hold.
 _MEMORY = 12_000_000
 #: Cells cannot close a smaller gap in reasonable time.
@@ -52,13 +53,13 @@ class Search:
 
     def run(self, widest: int | None = None) -> None:
         """Search until the gap is closed, or only with beams up to `widest`."""
-        pool, record, width = self.pool, self._record, 48
+        pool, record, width = self.pool, self._record, _FIRST_WIDTH
         threshold, size = pool.levels.threshold, pool.table.diagram.size
         for number in itertools.count():
             if pool.root >= threshold(record.value):
                 return self._prove(math.inf)
             gap = 0.0 if self._nodes < _THOROUGH[self._tuned] else self._gap
-            tree = self._tree(gap, guided=number < 3)
+            tree = self._tree(gap, guided=number < 3 and pool.outlook is None)
             beam = widest is not None or width <= _MEMORY // max(tree.node_size * 4, size)
             if not beam:
                 width = max(_MEMORY // (tree.node_size * size), 64)
@@ -81,14 +82,22 @@ class Search:
                 pool.price_series(0.3 * self._gap)
         elif self._tuned:
             pool.price_network(12)
+            if number == 3:  # no proof is in sight, so at least narrow the gap
+                pool.look_ahead(pool.levels.threshold(record.value))
+                self._prove(pool.root)
         elif number == 0:
             if record.goal.objective:
                 self._prober.aim_lower()
         elif number == 1 and size <= _SMALL and near:
             return 72  # the corner bound alone will soon be done
-        else:
+        elif pool.outlook is None:
             pool.price_network(36 if number == 1 else 12)
-            self._prober.rebuild(min(size * size * number // 6, 300))
+            self._prober.rebuild(min(size * size * number // 8, 300))
+            if number == 1:
+                pool.look_ahead(pool.levels.threshold(record.value))
+                return 1 if pool.outlook else 6
+        elif number == 2:  # its first beam has improved the record, and so the prices may
+            pool.look_ahead(pool.levels.threshold(record.value))
         return 6
 
     @property

@@ -62,7 +62,8 @@ class Tree:
             start + np.flatnonzero(alone[start:stop] < threshold())
             for start, stop in zip(table.starts, table.starts[1:], strict=False)
         ]
-        self._order = self._ordered(pool)
+        self._outlook = None if guided or table.tuned.any() else pool.outlook
+        self._order = self._outlook.frontier.order if self._outlook else self._ordered(pool)
         lightest = group_min(self._amounts, table.starts)[self._order]
         self._rest = np.vstack([np.cumsum(lightest[::-1], axis=0)[::-1], 0 * lightest[0]])
         self._corners = None
@@ -183,6 +184,10 @@ class Tree:
                 bound = np.where(level > most, np.inf, bound)
             else:
                 bound = np.maximum(bound, level)
+        if self._outlook is not None:
+            alive = np.flatnonzero(bound < threshold)
+            ahead = self._outlook.bounds(q[alive], amounts[alive, 1:], threshold)
+            bound[alive] = np.maximum(bound[alive], ahead)
         alive = np.flatnonzero(bound < threshold)
         return _Nodes(
             bound[alive],
@@ -202,6 +207,11 @@ class Tree:
         affordable = nodes.amounts.shape[1] <= 4 or len(order) < 5000
         if depth < self._exact_depth and affordable:
             order = order[efficient(nodes.amounts[order])]
+        if self._outlook and len(order) > 8:
+            best = order[: 3 * most]
+            if (risks := self._outlook.frontier.risks(nodes.q[best])) is not None:
+                keep = efficient(np.hstack([risks, nodes.amounts[best, 1:]]))
+                order = np.append(best[keep], order[len(best) :])
         if len(order) > most:
             if self._guided and self._corners is not None and depth + 1 < len(self._order):
                 slack = (self._caps() - self._rest[depth + 1] - nodes.amounts[order])[:, 1:]
