@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from rrap.analysis.system import System, chances
-from rrap.model.evaluator import TOLERANCE, _allowed_failure
+from rrap.model.evaluator import TOLERANCE, allowed_failure
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,7 @@ def possibility_and_necessity(system: System, target: float) -> tuple[float, flo
     from scipy.optimize import brentq
 
     # The same tolerance as `evaluate`, so that a design that just meets the target does so here.
-    allowed = _allowed_failure(target) * (1 + TOLERANCE)
+    allowed = allowed_failure(target) * (1 + TOLERANCE)
     limit = -math.log1p(-allowed) if allowed < 1 - 1e-6 else -math.log(target)
 
     def excess(alpha: float, side: int) -> float:

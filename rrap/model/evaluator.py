@@ -30,6 +30,8 @@ if TYPE_CHECKING:
 
 #: A limit holds when usage ≤ limit × (1 + TOLERANCE).
 TOLERANCE = 1e-12
+#: A target may be missed by this much, but by no more than 1e-9 of the failure it allows.
+TARGET_ROUNDING = 4e-16
 
 
 class Evaluator:
@@ -60,7 +62,7 @@ class Evaluator:
         self.opaque = self.reads_rate & np.array(
             [isinstance(f, CallableFormula) for f in self._formulas], bool
         )
-        self.allowed_failure = _allowed_failure(problem.target)
+        self.allowed_failure = allowed_failure(problem.target)
         self.time = self._mission_time(problem.mission_time)
         self._read_parts(places)
         self._check_usage()
@@ -235,6 +237,11 @@ class Evaluator:
         self._kinds, self._kind = _numbered(kinds)
         self._lifetimes, self._lifetime = _numbered([kind[0] for kind in kinds])
         unsure = [model == "continuous" and not life.memoryless for life, _, model, _ in kinds]
+        #: Whether a failure probability may take a long sum or an integral.
+        self.costly = any(
+            (s.switch_model != "bound" or "mixed" in s.strategy) and s.strategy != ("active",)
+            for s in self.subsystems
+        )
         self._unsure = unsure & ((self._switch > 0) & (self._switch < 1))[self.owner]
 
     def _check_usage(self) -> None:
@@ -260,9 +267,12 @@ class Evaluator:
                 )
 
 
-def _allowed_failure(target: float | None) -> float:
-    """1 − target, whichever of its decimal and its binary reading is the larger."""
-    return 1.0 if target is None else max(1 - target, float(1 - Fraction(repr(target))))
+def allowed_failure(target: float | None) -> float:
+    """1 − target, with room for the rounding of reliabilities that are typed as decimals."""
+    if target is None:
+        return 1.0
+    allowed = max(1 - target, float(1 - Fraction(repr(target))))
+    return min(allowed + min(TARGET_ROUNDING, 1e-9 * allowed), 1.0)
 
 
 def _numbered(values: list[Any]) -> tuple[list[Any], Ints]:

@@ -97,8 +97,8 @@ class CallableFormula(Formula):
                 result = np.asarray(self._function(**arguments), dtype=float)
                 if result.shape == shape:
                     return result
-            except (TypeError, ValueError):
-                pass  # written for single numbers, with `math` or `if`
+            except (TypeError, ValueError, LookupError):
+                pass  # written for single numbers, with `math`, `if` or a table
             return np.array([self._one(arguments, i) for i in range(shape[0])], dtype=float)
 
     def _one(self, arguments: Mapping[str, Floats], index: int) -> float:

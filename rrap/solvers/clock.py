@@ -3,7 +3,7 @@
 import copy
 import math
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from types import SimpleNamespace
 
@@ -22,6 +22,7 @@ class Clock:
         self._limit = math.inf if time_limit is None else time_limit
         self._deadline = self._started + self._limit
         self._progress = progress
+        self._errands: list[tuple[float, Callable[[], None]]] = []
         self._shared = SimpleNamespace(interrupted=False, told=-math.inf)
 
     @property
@@ -46,7 +47,15 @@ class Clock:
         step._deadline = min(self._deadline, time.perf_counter() + seconds)
         return step
 
+    def meanwhile(self, seconds: float, work: Callable[[], None]) -> "Clock":
+        """The same clock, whose first `check` after `seconds` from now does `work`."""
+        step = copy.copy(self)
+        step._errands = [(time.perf_counter() + seconds, work)]
+        return step
+
     def check(self) -> None:
+        if self._errands and time.perf_counter() >= self._errands[0][0] and not self.expired:
+            self._errands.pop()[1]()
         if self.expired:
             raise OutOfTimeError
 

@@ -137,8 +137,9 @@ class Record:
         return values
 
     def exchange(self, design: Rows) -> None:
-        """Take another design of the same value."""
-        self._best = self.value, design, self.goal.amounts(design)[0]
+        """Take another feasible design that is no worse but for rounding."""
+        amounts = self.goal.amounts(design)[0]
+        self._best = min(self.value, amounts[self.goal.objective] * (1 + 1e-11)), design, amounts
 
     def prove(self, bound: float) -> None:
         self.bound = max(self.bound, min(bound, self.value))

@@ -31,6 +31,10 @@ def shortfalls(goal: Goal, clock: Clock) -> tuple[str, ...]:
     ]
     if messages:
         return tuple(messages)
+    if not all(record.infeasible for _, record in alone):
+        return (
+            "no design meets the requirements; time ran out before the least that would do was found",
+        )
     # No one change is enough. Bring the limits back one by one, the target last, and raise each
     # just as far as it must go.
     eased = replace(goal, limits=np.full(len(goal.limits), math.inf))
@@ -67,4 +71,8 @@ def _message(goal: Goal, amount: int, record: Record, proviso: str) -> str:
 
 def _rounded_up(value: float, digits: int = 6) -> Decimal:
     """Rounded so that the figure shown does suffice, but without float noise."""
-    return Context(prec=digits, rounding=ROUND_CEILING).create_decimal(f"{value:.14g}").normalize()
+    return (
+        Context(prec=max(digits, len(f"{value:.0f}")), rounding=ROUND_CEILING)
+        .create_decimal(f"{value:.14g}")
+        .normalize()
+    )

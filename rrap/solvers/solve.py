@@ -113,22 +113,36 @@ def import_solvers(method: str) -> None:
 def _search_and_evolve(
     problem: Problem, record: Record, settings: Settings, seed: int, gap: float, clock: Clock
 ) -> dict[str, Any]:
-    """Search exactly for most of the time. If the gap stays open, evolve from the best design."""
-    search_exactly(record, gap, clock.within(0.8 * clock.remaining))
-    if record.infeasible or record.gap <= gap or clock.expired:
+    """Search exactly. If that takes long or ends without proof, evolve from the best design."""
+    found: dict[str, Any] = {}
+    value = None
+
+    def evolve_once() -> None:
+        nonlocal found, value
+        if value is None:
+            value = record.value
+            genetic = _evolve(problem, record, settings, seed, clock.within(clock.remaining / 4))
+            found, value = genetic if record.value < value * (1 - 1e-9) else {}, record.value
+
+    search_exactly(record, gap, clock.meanwhile(min(clock.remaining / 6, 30), evolve_once))
+    if record.infeasible or record.gap <= gap:
         return {}
-    before = record.value
-    genetic = _evolve(problem, record, settings, seed, clock)
-    return genetic if record.value < before * (1 - 1e-9) else {}
+    if not clock.expired:
+        evolve_once()
+    return found if record.value == value else {}
 
 
 def _evolve(
     problem: Problem, record: Record, settings: Settings, seed: int, clock: Clock
 ) -> dict[str, Any]:
     """Run the genetic algorithm for the record, and give the result's fields that it fills."""
-    from rrap.solvers.genetic.run import evolve
+    fields: dict[str, Any] = {"method": "ga", "seed": seed}
+    with clock.guard():
+        from rrap.solvers.genetic.run import evolve
 
-    rows, history, evaluations = evolve(problem, settings, seed, clock, record.rows)
-    if rows is not None:
-        record.offer(rows)
-    return {"method": "ga", "seed": seed, "history": history, "evaluations": evaluations}
+        rows, fields["history"], fields["evaluations"] = evolve(
+            problem, settings, seed, clock, record.rows
+        )
+        if rows is not None:
+            record.offer(rows)
+    return fields

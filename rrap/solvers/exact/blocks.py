@@ -41,8 +41,11 @@ def chain(size: int, outcome: int) -> Diagram:
     return Diagram(size, np.column_stack([np.arange(size)[::-1], *children]))
 
 
-def merged(goal: Goal, table: Table, clock: Clock) -> Table:
-    """The table over the structure's outermost blocks, or itself if those cannot be merged."""
+def merged(goal: Goal, table: Table, traded: list[int], clock: Clock) -> Table:
+    """The table over the structure's outermost blocks, or itself if those cannot be merged.
+
+    Less of a `traded` amount is always better; less of another only while its limit could bind.
+    """
     diagram = table.diagram
     if diagram.is_series or len(diagram.order) < diagram.size:
         return table
@@ -53,7 +56,7 @@ def merged(goal: Goal, table: Table, clock: Clock) -> Table:
             break
     else:
         return table
-    merger = _Merger(goal, table, [goal.objective], clock, _FOR_A_SEARCH)
+    merger = _Merger(goal, table, traded, clock, _FOR_A_SEARCH)
     try:
         blocks = [merger.block(ids, inner) for ids, inner in parts]
     except _TooLargeError:

@@ -48,14 +48,18 @@ def measured(goal: Goal, rows: Rows, owner: Ints, low: Floats, high: Floats, clo
     """Cells on these boxes; `rows` has a row for each owner."""
     q, use = np.empty(len(owner)), np.empty((len(owner), len(goal.resources)))
     least = np.empty_like(use)
-    for start in range(0, len(owner), _BLOCK):
+    start, size = 0, _BLOCK // 200 if goal.evaluator.costly else _BLOCK
+    while start < len(owner):
         clock.check()
-        block = slice(start, start + _BLOCK)
+        block, began = slice(start, start + size), clock.elapsed
         some = at_rates(goal, rows.take(owner[block]), low[block])
         q[block], use[block] = goal.evaluator.failure(some), goal.use(some)
         least[block] = use[block]
         if (high[block] > low[block]).any():
             least[block] = np.minimum(least_use(goal, some, low[block], high[block]), use[block])
+        start += size
+        if clock.elapsed - began < 0.1:
+            size = min(3 * size, _BLOCK)
     return Cells(owner, low, high, q, use, least)
 
 

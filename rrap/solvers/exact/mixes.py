@@ -73,6 +73,7 @@ class Mixer:
         first, stop = evaluator.first_part[subsystem : subsystem + 2]
         fewest, largest = evaluator.fewest[subsystem], evaluator.most[subsystem]
         required = int(evaluator.required[subsystem])
+        most = max(most * 5 // max(required, 5) ** 2 * 5, 20)  # each costs required² steps
         parts, gain = self._ranked(np.arange(first, stop), prices)
         every = slice(self._starts[first], self._starts[stop])
         lightest = (self._use[every] / self._units[every, None]).min(axis=0, initial=np.inf)
@@ -87,8 +88,8 @@ class Mixer:
             pieces = slice(self._starts[part], self._starts[part + 1])
             units = np.append(0, self._units[pieces])
             extra = np.vstack([np.zeros(len(room)), self._use[pieces]])
-            if len(total) * len(units) > 40 * most:
-                few = max(40 * most // len(total), 2)
+            if len(total) * len(units) * required > 40 * most:
+                few = max(40 * most // (len(total) * required), 2)
                 units, extra, whole = units[:few], extra[:few], False
             fits = total[:, None] + units <= largest
             for resource, cap in enumerate(room):

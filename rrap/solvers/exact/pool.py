@@ -16,7 +16,8 @@ from rrap.solvers.goal import Goal
 from rrap.types import Floats, Ints
 
 MAX_CUTS = 160
-_MAX_CELLS = 2_500_000
+#: The most cells of a series, and of a network, where each cut takes far more work.
+_MAX_CELLS, _SHARP_CELLS = 2_500_000, 50_000
 
 
 class Pool:
@@ -82,7 +83,7 @@ class Pool:
         """Add the best cut and some near it, on cells of this accuracy where they matter."""
         cut, value = self._relaxed()
         if self.table.tuned.any():
-            self._refine(cut, max(accuracy, 3e-8) * value / self.table.diagram.size)
+            self.refine(cut, max(accuracy, 3e-8) * value / self.table.diagram.size)
             self.cuts = self.cuts.take(np.zeros(1, dtype=int))
             self.terms = self.terms_of(self.cuts)
         self.add(cut)
@@ -129,6 +130,17 @@ class Pool:
             self._log_q, self._use = line[best], uses[best]
         self.add(make_cuts(levels, *map(np.concatenate, zip(*found, strict=True))))
 
+    def sharpen(self, threshold: float) -> None:
+        """Divide the cells of a network that the first cut leaves within reach of `threshold`."""
+        table, cuts = self.table, self.cuts
+        lower = self._cell_terms(cuts)[0]
+        least = group_min(lower, table.cell_starts[table.starts])
+        bound = cuts.constant[0] + least.sum() + lower - least[table.stage[table.cells.owner]]
+        open_ = (table.cells.widths > 0) & (bound < threshold)
+        if (pieces := min(4, _SHARP_CELLS // max(int(open_.sum()), 1))) > 1:
+            self.table = table.divided(self.goal, np.where(open_, pieces, 1), self._clock)
+            self.terms = self.terms_of(cuts)
+
     def look_ahead(self, threshold: float) -> None:
         """Find or improve a network's outlook, if it beats the cuts."""
         levels, weights = self.levels, self.cuts.weights[0]
@@ -154,7 +166,7 @@ class Pool:
         failure = cuts.failure_terms(np.zeros(1, int), self.table.stage[cells.owner], cells.q)
         return failure + cells.least @ cuts.prices[0], failure + cells.use @ cuts.prices[0]
 
-    def _refine(self, cut: Cuts, tolerance: float) -> None:
+    def refine(self, cut: Cuts, tolerance: float) -> None:
         """Divide cells until the cut's term of each promising option is within `tolerance`."""
         for _ in range(12):
             table, owner = self.table, self.table.cells.owner

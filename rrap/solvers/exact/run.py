@@ -1,6 +1,7 @@
 """From a goal to its tables of options, and the search of each."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -19,15 +20,16 @@ from rrap.solvers.goal import Goal, Record
 
 #: Mixes of one subsystem: so many are listed without more ado, and no more than so many at all.
 _FEW_MIXES, MOST_MIXES = 1_500, 40_000
+_FEW_SPARES = 6
 _TOO_MANY = "the subsystems have too many options to list; lower max_units, or add a limit"
 
 
 def search_exactly(record: Record, gap: float, clock: Clock) -> None:
     """Improve the record's design and bound until they are within `gap`, or time is up."""
     with clock.guard(), np.errstate(all="ignore"):
-        singles, mixes, complete = options_of(record, clock)
+        singles, mixes, complete = _options(record, clock)
         record.doubt = _doubt(record.goal, singles) or (None if complete else _TOO_MANY)
-        table = stages(_narrowed(record), [singles, *mixes], clock)
+        table = _stages(_narrowed(record), [singles, *mixes], clock)
         if table is None:
             record.prove(math.inf)
         else:
@@ -37,7 +39,7 @@ def search_exactly(record: Record, gap: float, clock: Clock) -> None:
 
 def search_among(record: Record, options: list[Rows], widest: int, clock: Clock) -> Search | None:
     """Look quickly for a better design among these options, without proof."""
-    table = stages(record.goal, options, clock)
+    table = _stages(record.goal, options, clock)
     if table is None:
         return None
     search = Search(record, table, 1e-3, clock, complete=False)
@@ -45,17 +47,24 @@ def search_among(record: Record, options: list[Rows], widest: int, clock: Clock)
     return search
 
 
-def stages(goal: Goal, options: list[Rows], clock: Clock) -> Table | None:
+def _stages(
+    goal: Goal, options: list[Rows], clock: Clock, *, trade_all: bool = False
+) -> Table | None:
     """The table of these options, or None if they hold no feasible design."""
     if len(np.unique(np.concatenate([rows.subsystem for rows in options]))) < goal.evaluator.size:
         return None
     table = table_of(goal, options, clock)
-    return table and merged(goal, table, clock)
+    traded = list(range(len(goal.limits))) if trade_all else [goal.objective]
+    return table and merged(goal, table, traded, clock)
 
 
-def options_of(record: Record, clock: Clock) -> tuple[Rows, list[Rows], bool]:
+def _options(record: Record, clock: Clock) -> tuple[Rows, list[Rows], bool]:
     """The single-part options, the mixes that could beat the record, and whether that is all."""
-    singles, mixer, complete = listed(record.goal)
+    singles, mixer, complete = listed(_narrowed(record))
+    spares = singles.units[:, 0] - record.goal.evaluator.fewest[singles.subsystem]
+    if spares.max(initial=0) > 3 * _FEW_SPARES:  # large counts are slow, and seldom wanted
+        search_among(record, [singles.take(spares <= _FEW_SPARES)], 48, clock)
+        singles, mixer, complete = listed(_narrowed(record))
     if not mixer.subsystems:
         return singles, [], complete
     mixes, whole = mixer.mixes(_FEW_MIXES, clock, thin=False)
@@ -88,17 +97,31 @@ def _prices(
     record: Record, search: Search | None, singles: Rows, mixer: Mixer, clock: Clock
 ) -> Prices | None:
     """Ceilings above which a mix is in no design that beats the record, by column generation."""
-    prices = None
+    priced = None
     for _ in range(2):
         if search is None or not search.pool.levels.series or search.pool.cuts.hard[0]:
             break
         cut = search.pool.cuts.take(np.zeros(1, dtype=int))
         mixes, whole = mixer.mixes(MOST_MIXES, clock, _ceilings(search.pool, cut, None))
+        priced = (search.pool, cut, mixes) if whole else priced
         search = search_among(record, [singles, *mixes], 1500, clock)
-        # Each stage now has its cheapest option under that cut, so the cut bounds all designs.
-        if whole and search is not None and search.pool.levels.series:
-            prices = search.pool, cut
-    return prices and _ceilings(*prices, record.value)
+    if priced is None:
+        return None
+    # These options hold each stage's cheapest under the cut, so the cut bounds all designs. The
+    # limits must not prune them now: a mix that is not listed may leave room for any.
+    before, cut, mixes = priced
+    free = replace(record.goal, limits=np.full(len(record.goal.limits), math.inf))
+    table = _stages(free, [singles, *mixes], clock, trade_all=True)
+    if (
+        table is None
+        or not table.diagram.is_series
+        or table.diagram.size != before.table.diagram.size
+    ):
+        return None
+    pool = Pool(record.goal, table, clock)
+    if table.tuned.any():
+        pool.refine(cut, 1e-3 * min(record.value, abs(before.root)) / table.diagram.size)
+    return _ceilings(pool, cut, record.value)
 
 
 def _ceilings(pool: Pool, cut: Cuts, value: float | None) -> Prices:

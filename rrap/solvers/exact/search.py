@@ -11,6 +11,7 @@ from rrap.solvers.exact.pool import Pool
 from rrap.solvers.exact.probing import Prober
 from rrap.solvers.exact.table import Table
 from rrap.solvers.exact.tree import Tree
+from rrap.solvers.exact.twins import twins_of
 from rrap.solvers.goal import Record
 from rrap.solvers.polish import rate_ranges
 from rrap.types import Floats, Ints
@@ -42,7 +43,7 @@ class Search:
         self._prover = Prover(record, table.rows, self._gap, clock)
         self._prober = Prober(record, table, clock)
         self._seen: set[bytes] = set()
-        self._twins = _twins(record, table)
+        self._twins = twins_of(record.goal.evaluator, table)
         self._nodes = 0
         self._prove(pool.root)
         if pool.levels.series:
@@ -81,6 +82,8 @@ class Search:
             if number == 0 and self._tuned and size > _SMALL and self._unproven:
                 pool.price_series(0.3 * self._gap)
         elif self._tuned:
+            if number in (1, 2):
+                pool.sharpen(pool.levels.threshold(record.value))
             pool.price_network(12)
             if number == 3:  # no proof is in sight, so at least narrow the gap
                 pool.look_ahead(pool.levels.threshold(record.value))
@@ -168,26 +171,3 @@ class Search:
             levels, record = self.pool.levels, self._record
             beaten = bound >= levels.threshold(record.value)
             record.prove(min(math.inf if beaten else levels.natural(bound), of_boxes))
-
-
-def _twins(record: Record, table: Table) -> Ints:
-    """For each stage, the first tunable one in series that is the same in all but name."""
-    twins = np.arange(table.diagram.size)
-    if table.diagram.is_series:
-        subsystems = record.goal.evaluator.subsystems
-        first_part = record.goal.evaluator.first_part
-        known: dict[object, int] = {}
-        for stage in np.unique(table.stage[table.tuned]).tolist():
-            rows = table.rows.take(table.members[table.starts[stage] : table.starts[stage + 1], 0])
-            subsystem = subsystems[rows.subsystem[0]]
-            own = [
-                {**vars(item), "name": "", "parts": ""} for item in (subsystem, *subsystem.parts)
-            ]
-            layout = (
-                rows.strategy,
-                rows.active,
-                rows.units,
-                rows.part - first_part[rows.subsystem[0]],
-            )
-            twins[stage] = known.setdefault((repr(own), *(x.tobytes() for x in layout)), stage)
-    return twins

@@ -49,7 +49,7 @@ class Tree:
         """Stages with the same number in `twins` are alike, and may swap their options."""
         table, levels = pool.table, pool.levels
         self._table, self._levels, self._cuts = table, levels, pool.cuts
-        self._threshold, self._clock, self._twins = threshold, clock, twins
+        self._threshold, self._clock = threshold, clock
         self._parallel = table.diagram.nodes == table.diagram.size and not levels.series
         self._parallel &= len(table.diagram.split(WORKS)) == table.diagram.size
         least = group_min(pool.terms, table.starts)
@@ -62,17 +62,20 @@ class Tree:
             start + np.flatnonzero(alone[start:stop] < threshold())
             for start, stop in zip(table.starts, table.starts[1:], strict=False)
         ]
+        additive = levels.series or self._parallel
         self._outlook = None if guided or table.tuned.any() else pool.outlook
+        # Dominance needs the open stages free of twins' rules. Where it is strong, it does as well.
+        tuned = np.add.reduceat(table.tuned, table.starts[:-1]) > 0
+        dominated = self._outlook is not None or (additive and len(levels.caps) <= 3)
+        self._twins = np.where(~tuned & dominated, np.arange(len(twins)), twins)
         self._order = self._outlook.frontier.order if self._outlook else self._ordered(pool)
         lightest = group_min(self._amounts, table.starts)[self._order]
         self._rest = np.vstack([np.cumsum(lightest[::-1], axis=0)[::-1], 0 * lightest[0]])
         self._corners = None
         if not levels.series:
             self._corners = Corners(table, (self._caps() - self._rest[0])[1:], self._order)
-        tuned = np.add.reduceat(table.tuned, table.starts[:-1])[self._order]
-        additive = levels.series or self._parallel
         #: Up to this depth, a node's amounts say all about it, so that dominance holds.
-        self._exact_depth = int(np.append(tuned, 1).nonzero()[0][0]) if additive else 0
+        self._exact_depth = int(np.append(tuned[self._order], 1).nonzero()[0][0]) if additive else 0
         #: A corner bound favours nodes that hoard, so a guided beam ranks them by an estimate.
         self._guided = guided and not additive and not tuned.any()
         self.nodes = 0
@@ -115,11 +118,15 @@ class Tree:
         table = self._table
         if not (self._levels.series or self._parallel):
             worst = -group_min(-table.q, table.starts)
-            return np.argsort(-table.diagram.importance(worst), kind="stable")
+            return np.lexsort((self._twins, -table.diagram.importance(worst)[self._twins]))
         # The clearest choices go first, which keeps the nodes few for most of the way.
         second = [np.sort(np.append(self._extra[o, 0], [np.inf] * 2))[1] for o in self._options]
         tuned = np.add.reduceat(table.tuned, table.starts[:-1]) > 0
         return np.lexsort((self._twins, -np.array(second)[self._twins], tuned))
+
+    def _follows_twin(self, depth: int) -> bool:
+        pair = self._twins[self._order[max(depth - 1, 0) : depth + 1]]
+        return len(pair) == 2 and bool(pair[0] == pair[1])
 
     def _caps(self) -> Floats:
         caps, objective = self._levels.caps.copy(), self._levels.objective
@@ -162,8 +169,8 @@ class Tree:
                     nodes.amounts[some, amount, None] + self._amounts[options, amount]
                     <= room[amount]
                 )
-        stage, last = self._order[depth], self._order[depth - 1]
-        if depth and self._twins[stage] == self._twins[last]:
+        if self._follows_twin(depth):
+            last, stage = self._order[depth - 1 : depth + 1]
             shift = self._table.starts[stage] - self._table.starts[last]
             fits &= options >= nodes.option[some, None] + shift
         row, column = np.nonzero(fits)
@@ -205,7 +212,7 @@ class Tree:
         order = np.argsort(nodes.bound, kind="stable")
         # Dominance is slow in many dimensions, and of little use there.
         affordable = nodes.amounts.shape[1] <= 4 or len(order) < 5000
-        if depth < self._exact_depth and affordable:
+        if depth < self._exact_depth and affordable and not self._follows_twin(depth + 1):
             order = order[efficient(nodes.amounts[order])]
         if self._outlook and len(order) > 8:
             best = order[: 3 * most]
