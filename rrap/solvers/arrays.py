@@ -37,6 +37,8 @@ def efficient(points: Floats) -> Bools:
 
     if len(points) < 2 or points.shape[1] > 30:
         return np.ones(len(points), dtype=bool)
+    if points.shape[1] > 3 and (varies := np.ptp(points, axis=0) > 0).any():
+        points = points[:, varies]
     if len(points) < 20_000 or points.shape[1] not in (2, 3):
         return np.asarray(is_nondominated(points))
     keep = _not_plainly_beaten(points)

@@ -32,9 +32,7 @@ def shortfalls(goal: Goal, clock: Clock) -> tuple[str, ...]:
     if messages:
         return tuple(messages)
     if not all(record.infeasible for _, record in alone):
-        return (
-            "no design meets the requirements; time ran out before the least that would do was found",
-        )
+        return ("no design will do, and time ran out before it was found what would",)
     # No one change is enough. Bring the limits back one by one, the target last, and raise each
     # just as far as it must go.
     eased = replace(goal, limits=np.full(len(goal.limits), math.inf))

@@ -11,7 +11,7 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 
 import rrap
 from rrap.solvers.arrays import efficient
-from rrap.solvers.exact import blocks, outlook, run, search
+from rrap.solvers.exact import blocks, mixes, outlook, run, search
 from tests.benchmarks import generated
 from tests.reference import CASES, problem_of
 from tests.solvers.brute import random_problem
@@ -85,6 +85,7 @@ def test_tunable_problems_against_a_grid(seed, tunable):
 )
 def test_the_ways_meant_for_large_problems_against_brute_force(monkeypatch, module, name, value):
     monkeypatch.setattr(module, name, value)
+    monkeypatch.setattr(mixes, "_FEWEST_KEPT", 1)
     for seed in range(120):
         check_against_list(random_problem(seed))
     for seed in range(20):
@@ -156,6 +157,54 @@ def test_a_long_series_with_mixing_against_a_general_solver(monkeypatch, few):
     result = exact(problem)
     assert result.status == "optimal"
     assert -math.log(result.reliability) == pytest.approx(other.fun / 1e4, rel=1e-7)
+
+
+def test_a_mix_that_is_not_listed_may_leave_room_for_the_cheapest_part(monkeypatch):
+    def subsystem(name, *rows):
+        parts = [
+            rrap.Part(f"p{i}", reliability=r, cost=cost, volume=volume, weight=weight)
+            for i, (r, cost, volume, weight) in enumerate(rows)
+        ]
+        return rrap.Subsystem(name, parts, min_units=2, max_units=2, mixing=True)
+
+    monkeypatch.setattr(run, "_FEW_MIXES", 1)
+    monkeypatch.setattr(mixes, "_FEWEST_KEPT", 1)
+    subsystems = [
+        subsystem("a", (0.9, 1, 4, 4), (0.9, 1.5, 0, 8)),
+        subsystem("b", (0.9, 1, 7, 0), (0.99, 5, 1, 0)),
+    ]
+    limits = {"volume": 19, "weight": 13}
+    result = exact(rrap.Problem(subsystems, limits=limits, minimize="cost", target=0.9))
+    assert (result.status, result.value) == ("optimal", 4.5)
+
+
+def test_a_target_that_decimals_meet_exactly():
+    subsystems = [
+        rrap.Subsystem(name, rrap.Part(name, reliability=0.999995, cost=1)) for name in "ab"
+    ]
+    assert exact(rrap.Problem(subsystems, minimize="cost", target=0.999990000025)).value == 2
+
+
+@pytest.mark.parametrize("target", [0.9, 0.999, 0.999999])
+def test_a_tuned_design_reaches_its_target_to_the_last_digit(target):
+    problem = rrap.load("bridge").replace(minimize="cost", target=target, limits={"weight": 200})
+    assert exact(problem).reliability >= target
+
+
+@pytest.mark.parametrize("structure", ["series", "parallel", "atleast(3, s0, s1, s2, s3, s4)"])
+def test_twins_lose_no_design(monkeypatch, structure):
+    rng = np.random.default_rng(1)
+    names = ("cost", "weight", "volume")
+    parts = [
+        rrap.Part(f"p{i}", reliability=r, **dict(zip(names, rng.uniform(1, 3, 3), strict=True)))
+        for i, r in enumerate((0.7, 0.8, 0.9))
+    ]
+    subsystems = [rrap.Subsystem(f"s{i}", parts, max_units=4) for i in range(5)]
+    limits = dict.fromkeys(names, 23)
+    problem = rrap.Problem(subsystems, structure=structure, limits=limits)
+    found = exact(problem).unreliability
+    monkeypatch.setattr(search, "twins_of", lambda _, table: np.arange(table.diagram.size))
+    assert found == pytest.approx(exact(problem).unreliability, rel=1e-12)
 
 
 def one_tunable(usage, limits, **settings):

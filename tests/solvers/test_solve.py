@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import rrap
-from rrap.solvers import clock
+from rrap.solvers import clock, shortfall
 from rrap.solvers import solve as solving
 from tests.benchmarks import generated
 
@@ -74,6 +74,12 @@ def test_an_infeasible_problem_names_the_least_that_would_do(method, name, resou
     least = float(message.split()[-1])
     assert rrap.solve(limited(least)).status == "optimal"
     assert rrap.solve(limited(least * 0.9999)).status == "infeasible"
+
+
+def test_a_diagnosis_that_is_cut_short_says_so(monkeypatch):
+    monkeypatch.setattr(shortfall, "_SECONDS", 0)
+    (message,) = rrap.solve(rrap.load("fyffe").replace(limits={"cost": 1})).violations
+    assert "time ran out" in message
 
 
 def test_when_no_one_limit_is_to_blame_all_that_must_change_are_named():

@@ -13,6 +13,7 @@ import numpy as np
 from rrap.model.diagram import FAILED, WORKS, Diagram
 from rrap.solvers.arrays import efficient, group_min
 from rrap.solvers.clock import Clock
+from rrap.solvers.exact.frontier import Frontier
 from rrap.solvers.exact.table import Table
 from rrap.solvers.goal import HUGE, Goal
 from rrap.types import Floats, Ints
@@ -120,15 +121,23 @@ class _Merger:
             if len(parts := diagram.split(outcome)) > 1:
                 blocks = [self.block([ids[i] for i in own], d, depth + 1) for own, d in parts]
                 return reduce(partial(self._joined, join=join), blocks)
+        # Neither: go through it in its diagram's order, comparing by the patterns of failure.
+        frontier = Frontier(diagram)
 
-        def whole(a: _Block, b: _Block, i: Ints, j: Ints) -> Floats:
-            return diagram.unreliability(table.q[np.hstack([a.members[i], b.members[j]])])
+        def risks(a: _Block, b: _Block, i: Ints, j: Ints) -> Floats:
+            q = table.q[np.hstack([a.members[i], b.members[j]])]
+            if q.shape[1] < len(ids):
+                return frontier.risks(q)
+            return diagram.unreliability(q[:, np.argsort(frontier.order)])
 
-        *others, last = (self.block([subsystem], diagram) for subsystem in ids)
-        return self._joined(reduce(self._joined, others), last, whole)
+        result, *rest = (self.block([ids[i]], diagram) for i in frontier.order)
+        for decided, block in enumerate(rest, 2):
+            known = decided == len(ids) or decided in frontier.patterns
+            result = self._joined(result, block, risks if known else None)
+        return result
 
     def _joined(self, a: _Block, b: _Block, join: _Join | None = None) -> _Block:
-        """The pairs that can fit. With `join`, which gives their q, only the efficient ones."""
+        """The pairs that can fit. With `join`, which gives their risks, only the efficient ones."""
         if not 0 < len(a.q) * len(b.q) <= self._most_listed // (1 if join else 20):
             raise _TooLargeError
         others = np.ones(len(self._least), dtype=bool)
@@ -137,9 +146,11 @@ class _Merger:
         # Using less than this gains nothing: the limit holds whatever the others use.
         ample = np.where(self._traded, 0, self._caps - self._greatest[others].sum(axis=0))
         ample = np.nan_to_num(ample).clip(0, HUGE)
-        found, step = [], max(200_000 // len(b.q), 1)
-        for start in range(0, len(a.q), step):
+        found, kept, wide = [], 0, False
+        start = 0
+        while start < len(a.q):
             self._clock.check()
+            step = max((100_000 if start and not wide else 10_000) // len(b.q), 1)
             some = a.use[start : start + step]
             fits = np.ones((len(some), len(b.q)), dtype=bool)
             for resource, most in enumerate(room):
@@ -148,9 +159,15 @@ class _Merger:
             i += start
             q = join(a, b, i, j) if join else np.zeros(len(i))
             points = np.column_stack([q, a.use[i] + b.use[j]])
-            np.maximum(points[:, 1:], ample, out=points[:, 1:])
+            uses = points[:, points.shape[1] - len(room) :]
+            np.maximum(uses, ample, out=uses)
             keep = efficient(points) if join else slice(None)
             found.append((i[keep], j[keep], points[keep]))
+            # In more than four dimensions, dominance is slow.
+            wide |= bool(join and np.count_nonzero((points != points[:1]).any(axis=0)) > 4)
+            start, kept = start + step, kept + len(found[-1][0])
+            if wide and (kept > 60_000 or start * len(b.q) > self._most_listed // 10):
+                raise _TooLargeError
         i, j, points = map(np.concatenate, zip(*found, strict=True))
         if join and len(found) > 1:
             keep = efficient(points)

@@ -28,7 +28,8 @@ class Frontier:
             onward = (tests.get(node, [node]) for node in self.crossing[-1])
             self.crossing.append(sorted(set().union(*onward)))
         self.narrow = len(depth) == diagram.size and max(map(len, self.crossing)) <= _MOST_NODES
-        self._patterns = self._find_patterns() if self.narrow else {}
+        #: For the numbers of decided stages with few patterns: (crossing node, pattern).
+        self.patterns = self._find_patterns() if self.narrow else {}
 
     def reach(self, q: Floats) -> Floats:
         """For each row of decided q, the chance of arriving at each crossing node."""
@@ -40,10 +41,9 @@ class Frontier:
                 chance[works] = chance.get(works, 0.0) + here * (1 - fails)
         return np.column_stack([chance[node] for node in self.crossing[q.shape[1]]])
 
-    def risks(self, q: Floats) -> Floats | None:
-        """For each row of decided q, the chance of failure under each pattern, if those are few."""
-        patterns = self._patterns.get(q.shape[1])
-        return None if patterns is None else self.reach(q) @ patterns
+    def risks(self, q: Floats) -> Floats:
+        """For each row of decided q, the chance of failure under each of `patterns`."""
+        return self.reach(q) @ self.patterns[q.shape[1]]
 
     def _find_patterns(self) -> dict[int, Floats]:
         found, patterns = {}, {frozenset([FAILED])}

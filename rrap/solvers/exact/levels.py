@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from rrap.model.diagram import Diagram
+from rrap.model.diagram import WORKS, Diagram
 from rrap.solvers.goal import Goal
 from rrap.types import Floats
 
@@ -31,8 +31,15 @@ class Levels:
     def __init__(self, goal: Goal, diagram: Diagram) -> None:
         self.goal, self.diagram, self.series = goal, diagram, diagram.is_series
         self.objective, self.capped, self.caps = goal.objective, goal.capped, goal.caps
+        size = diagram.size
+        #: In parallel too the level is a sum, of log q.
+        self.additive = self.series or (diagram.nodes == size and len(diagram.split(WORKS)) == size)
         if self.caps[0] < math.inf:
             self.caps[0] = self._of_hazard(self.caps[0])
+
+    def terms(self, q: Floats) -> Floats:
+        """What each q adds to an additive level."""
+        return hazard_of(q) if self.series else log_of(q)
 
     def level(self, q: Floats) -> Floats:
         if self.series:

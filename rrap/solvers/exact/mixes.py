@@ -12,6 +12,8 @@ from rrap.solvers.exact.options import active_rows, lightest_use, mix_rows, room
 from rrap.solvers.goal import Goal
 from rrap.types import Floats, Ints
 
+_FEWEST_KEPT = 20
+
 
 class Prices(NamedTuple):
     """A mix is of no use if hazard × `on_hazard` + use × `on_use` is above its `ceiling`."""
@@ -73,7 +75,7 @@ class Mixer:
         first, stop = evaluator.first_part[subsystem : subsystem + 2]
         fewest, largest = evaluator.fewest[subsystem], evaluator.most[subsystem]
         required = int(evaluator.required[subsystem])
-        most = max(most * 5 // max(required, 5) ** 2 * 5, 20)  # each costs required² steps
+        most = max(most * 25 // max(required, 5) ** 2, _FEWEST_KEPT)  # each takes required² steps
         parts, gain = self._ranked(np.arange(first, stop), prices)
         every = slice(self._starts[first], self._starts[stop])
         lightest = (self._use[every] / self._units[every, None]).min(axis=0, initial=np.inf)

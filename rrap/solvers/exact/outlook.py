@@ -19,7 +19,7 @@ from rrap.solvers.exact.levels import Levels, log_of
 from rrap.solvers.exact.table import Table
 from rrap.types import Floats, Ints
 
-_MOST_VECTORS, _MOST_LISTED = 3_000, 150_000
+_MOST_VECTORS, _MOST_OPTIONS = 3_000, 100
 _TRIALS, _KEPT = 10, 3
 _ROUNDING = 1e-11
 
@@ -109,16 +109,22 @@ class Outlook:
             self._clock.check()
             options = np.arange(*starts[frontier.order[depth] + np.arange(2)])
             options = options[_lower_hull(cells.q[options], paid[options])]
-            q, tests = cells.q[options, None], frontier.tests[depth]
+            first, kept = _coarsened(np.column_stack([cells.q, paid])[options], _MOST_OPTIONS)
+            options, q, price, tests = (
+                options[first],
+                kept[:, :1],
+                kept[:, 1:],
+                frontier.tests[depth],
+            )
             nodes = sorted({*frontier.crossing[depth], *[WORKS] * bool(exact)} - {FAILED})
             columns = [
                 q * ways[tests[n][0]] + (1 - q) * ways[tests[n][1]] if n in tests else ways[n]
                 for n in nodes
             ]
-            points = np.column_stack([(c + paid[options, None]).ravel() for c in columns])
+            points: Floats = np.column_stack([(c + price).ravel() for c in columns])
             keep = np.flatnonzero(points.min(axis=1) + before[depth] <= ceiling)
             keep = keep[efficient(points[keep])]
-            first, points = _coarsened(points[keep], min(_MOST_VECTORS, _MOST_LISTED // len(q)))
+            first, points = _coarsened(points[keep], _MOST_VECTORS)
             option, way = np.divmod(keep[first], max(len(use), 1))
             use, ways = (
                 use[way] + cells.least[options[option]],

@@ -8,7 +8,7 @@ from rrap.solvers.arrays import group_argmin, group_min
 from rrap.solvers.clock import Clock
 from rrap.solvers.exact.cuts import Cuts, make_cuts, tangent_at, tangent_terms
 from rrap.solvers.exact.frontier import Frontier
-from rrap.solvers.exact.levels import Levels, hazard_of, log_of
+from rrap.solvers.exact.levels import Levels, log_of
 from rrap.solvers.exact.multipliers import relax
 from rrap.solvers.exact.outlook import Outlook
 from rrap.solvers.exact.table import Table
@@ -79,8 +79,8 @@ class Pool:
         points[table.members[:, 0], : table.cells.low.shape[1]] = table.cells.low[best]
         return points
 
-    def price_series(self, accuracy: float) -> None:
-        """Add the best cut and some near it, on cells of this accuracy where they matter."""
+    def price_sum(self, accuracy: float) -> None:
+        """For an additive level, add the best cut and some near it, on cells of this accuracy."""
         cut, value = self._relaxed()
         if self.table.tuned.any():
             self.refine(cut, max(accuracy, 3e-8) * value / self.table.diagram.size)
@@ -91,7 +91,7 @@ class Pool:
 
     def _surround(self, value: float) -> None:
         """Add cuts with weights near the first one's, for nodes that have spent unevenly."""
-        held = np.flatnonzero(self.levels.capped & (self.goal.limits > 0))
+        held = np.flatnonzero(self.levels.capped & (self.goal.limits > 0) & (self.levels.caps != 0))
         weights = self.cuts.weights[0]
         if not len(held) or self.cuts.hard[0]:
             return
@@ -103,7 +103,7 @@ class Pool:
         steps = np.array([0.6, 0.2, 0.05, 0.01][: 2 + (self.table.diagram.size > 10) * 2])
         moves = (np.append(steps, -steps)[:, None, None] * ways * unit).reshape(-1, len(weights))
         near = np.unique(np.maximum(weights + moves, 0), axis=0)[:MAX_CUTS]
-        self.add(make_cuts(self.levels, near, np.empty((len(near), 0, 4)), np.zeros(len(near))))
+        self.add(self._plain(near))
 
     def price_network(self, rounds: int) -> None:
         """Frank-Wolfe steps on the relaxation, each of which gives a cut."""
@@ -150,15 +150,22 @@ class Pool:
             if outlook.root >= self.root:
                 self.outlook = outlook
 
+    def _plain(self, weights: Floats) -> Cuts:
+        """Cuts for an additive level, whose tangent is the same everywhere."""
+        q = np.full((len(weights), self.table.diagram.size), 0.999)
+        return make_cuts(self.levels, weights, *tangent_at(self.levels, q))
+
     def _relaxed(self) -> tuple[Cuts, float]:
-        """The best cut for a series, and about the objective there."""
+        """The best cut for an additive level, and the scale of the objective there."""
         table = self.table
-        items = np.vstack([hazard_of(table.cells.q), table.cells.use.T])
+        items = np.vstack([self.levels.terms(table.cells.q), table.cells.use.T])
         starts = table.cell_starts[table.starts]
         weights, designs, shares = relax(self.levels, items, starts, 0.0, 1e-6, self._clock)
         totals = items[:, designs].sum(axis=2) @ shares
-        cut = make_cuts(self.levels, weights[None], np.empty((1, 0, 4)), np.zeros(1))
-        return cut, float(cut.weights[0] @ totals if cut.hard[0] else totals[self.goal.objective])
+        cut = self._plain(weights[None])
+        if not (self.levels.series or self.goal.objective or cut.hard[0]):
+            return cut, 1.0
+        return cut, abs(cut.weights[0] @ totals if cut.hard[0] else totals[self.goal.objective])
 
     def _cell_terms(self, cuts: Cuts) -> tuple[Floats, Floats]:
         """The first cut's least term in each cell, and its term at the cell's low corner."""

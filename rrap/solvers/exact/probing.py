@@ -7,6 +7,7 @@ import math
 
 import numpy as np
 
+from rrap.solvers.arrays import group_argmin
 from rrap.solvers.clock import Clock
 from rrap.solvers.exact.pool import Pool
 from rrap.solvers.exact.table import Table
@@ -31,6 +32,11 @@ class Prober:
         if record.value < before:
             self._best = choices[values.argmin()]
         return bool(values[0] < math.inf)
+
+    def offer_lightest(self) -> None:
+        """Offer the design that takes the least share of the limits."""
+        table, limits = self._table, self._record.goal.limits[1:]
+        self.offer(group_argmin(table.use @ (1 / np.maximum(limits, 1e-100)), table.starts)[None])
 
     def aim_lower(self) -> None:
         """Bisect on the budget, since a guided beam spends whatever it is allowed."""

@@ -46,8 +46,10 @@ class Search:
         self._twins = twins_of(record.goal.evaluator, table)
         self._nodes = 0
         self._prove(pool.root)
-        if pool.levels.series:
-            pool.price_series(3e-3)
+        if not pool.levels.series and not self._tuned:
+            self._prober.offer_lightest()
+        if pool.levels.additive:
+            pool.price_sum(3e-3)
         elif self._tuned or table.diagram.size > _SMALL:
             pool.price_network(6 if table.diagram.size <= _SMALL else 36)
         self._prove(pool.root)
@@ -78,9 +80,9 @@ class Search:
         """Get better cuts and designs after this pass, and say how much wider the next may be."""
         pool, record, size = self.pool, self._record, self.pool.table.diagram.size
         near = not record.goal.objective and pool.levels.threshold(record.value) - left < _NEAR
-        if pool.levels.series:
-            if number == 0 and self._tuned and size > _SMALL and self._unproven:
-                pool.price_series(0.3 * self._gap)
+        if pool.levels.additive:
+            if self._tuned and number == (0 if size > _SMALL else 2) and self._unproven:
+                pool.price_sum(0.3 * self._gap)
         elif self._tuned:
             if number in (1, 2):
                 pool.sharpen(pool.levels.threshold(record.value))

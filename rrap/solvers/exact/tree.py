@@ -6,11 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rrap.model.diagram import WORKS
 from rrap.solvers.arrays import efficient, group_min
 from rrap.solvers.clock import Clock
 from rrap.solvers.exact.corners import Corners
-from rrap.solvers.exact.levels import hazard_of, log_of
+from rrap.solvers.exact.levels import FLOOR
 from rrap.solvers.exact.pool import Pool
 from rrap.types import Floats, Ints
 
@@ -50,19 +49,17 @@ class Tree:
         table, levels = pool.table, pool.levels
         self._table, self._levels, self._cuts = table, levels, pool.cuts
         self._threshold, self._clock = threshold, clock
-        self._parallel = table.diagram.nodes == table.diagram.size and not levels.series
-        self._parallel &= len(table.diagram.split(WORKS)) == table.diagram.size
         least = group_min(pool.terms, table.starts)
         self._extra = pool.terms - least[table.stage]
         totals = pool.cuts.constant + least.sum(axis=0)
-        level = hazard_of(table.q) if levels.series else log_of(table.q) * self._parallel
+        level = levels.terms(table.q) * levels.additive
         self._amounts = np.column_stack([level, table.use])
         alone = pool.cuts.bounds(totals + self._extra).max(axis=1)
         self._options = [
             start + np.flatnonzero(alone[start:stop] < threshold())
             for start, stop in zip(table.starts, table.starts[1:], strict=False)
         ]
-        additive = levels.series or self._parallel
+        additive = levels.additive
         self._outlook = None if guided or table.tuned.any() else pool.outlook
         # Dominance needs the open stages free of twins' rules. Where it is strong, it does as well.
         tuned = np.add.reduceat(table.tuned, table.starts[:-1]) > 0
@@ -72,7 +69,7 @@ class Tree:
         lightest = group_min(self._amounts, table.starts)[self._order]
         self._rest = np.vstack([np.cumsum(lightest[::-1], axis=0)[::-1], 0 * lightest[0]])
         self._corners = None
-        if not levels.series:
+        if not additive:
             self._corners = Corners(table, (self._caps() - self._rest[0])[1:], self._order)
         #: Up to this depth, a node's amounts say all about it, so that dominance holds.
         self._exact_depth = int(np.append(tuned[self._order], 1).nonzero()[0][0]) if additive else 0
@@ -88,7 +85,7 @@ class Tree:
 
     @property
     def node_size(self) -> int:
-        return len(self._cuts.constant) + (not self._levels.series) * len(self._order) + 8
+        return len(self._cuts.constant) + (not self._levels.additive) * len(self._order) + 8
 
     @property
     def open_bound(self) -> float:
@@ -116,7 +113,7 @@ class Tree:
 
     def _ordered(self, pool: Pool) -> Ints:
         table = self._table
-        if not (self._levels.series or self._parallel):
+        if not self._levels.additive:
             worst = -group_min(-table.q, table.starts)
             return np.lexsort((self._twins, -table.diagram.importance(worst)[self._twins]))
         # The clearest choices go first, which keeps the nodes few for most of the way.
@@ -164,7 +161,7 @@ class Tree:
         if not cuts.hard[0]:
             fits &= nodes.totals[some, :1] + self._extra[options, 0] < threshold
         for amount in np.flatnonzero(room < np.inf).tolist():
-            if amount or levels.series:
+            if amount or levels.additive:
                 fits &= (
                     nodes.amounts[some, amount, None] + self._amounts[options, amount]
                     <= room[amount]
@@ -180,9 +177,9 @@ class Tree:
         keep = np.flatnonzero(bound < threshold)
         parent, option, bound = parent[keep], option[keep], bound[keep]
         amounts, q = nodes.amounts[parent] + self._amounts[option], nodes.q[parent]
-        if levels.series or levels.objective:
+        if levels.additive or levels.objective:
             own = amounts[:, levels.objective] + self._rest[depth + 1, levels.objective]
-            bound = np.maximum(bound, own)
+            bound = np.maximum(bound, np.maximum(own, math.log(FLOOR)))
         if self._corners is not None:
             q = np.column_stack([q, self._table.q[option]])
             most = levels.caps[0] if levels.objective else threshold
@@ -214,11 +211,11 @@ class Tree:
         affordable = nodes.amounts.shape[1] <= 4 or len(order) < 5000
         if depth < self._exact_depth and affordable and not self._follows_twin(depth + 1):
             order = order[efficient(nodes.amounts[order])]
-        if self._outlook and len(order) > 8:
+        if self._outlook and depth + 1 in self._outlook.frontier.patterns:
             best = order[: 3 * most]
-            if (risks := self._outlook.frontier.risks(nodes.q[best])) is not None:
-                keep = efficient(np.hstack([risks, nodes.amounts[best, 1:]]))
-                order = np.append(best[keep], order[len(best) :])
+            risks = self._outlook.frontier.risks(nodes.q[best])
+            keep = efficient(np.hstack([risks, nodes.amounts[best, 1:]]))
+            order = np.append(best[keep], order[len(best) :])
         if len(order) > most:
             if self._guided and self._corners is not None and depth + 1 < len(self._order):
                 slack = (self._caps() - self._rest[depth + 1] - nodes.amounts[order])[:, 1:]
