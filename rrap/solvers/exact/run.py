@@ -68,8 +68,8 @@ def _options(record: Record, clock: Clock) -> tuple[Rows, list[Rows], bool]:
     if not mixer.subsystems:
         return singles, [], complete
     mixes, whole = mixer.mixes(_FEW_MIXES, clock, thin=False)
-    if not whole:
-        # A good design narrows the limits, and in series it puts a price on every mix.
+    # A good design narrows the limits, and in series it puts a price on every mix.
+    if not whole or (record.goal.objective and sum(rows.size for rows in mixes) > _FEW_MIXES):
         search = search_among(record, [singles], 48, clock)
         mixer = listed(_narrowed(record))[1]
         prices = _prices(record, search, singles, mixer, clock)
