@@ -30,7 +30,6 @@ if TYPE_CHECKING:
     from rrap.report.bom import write_bom as write_bom
     from rrap.report.design_page import write_report as write_report
     from rrap.report.study_page import write_study_report as write_study_report
-    from rrap.report.study_plots import plot_study as plot_study
     from rrap.solvers.front import front as front
     from rrap.solvers.front_result import Front as Front
     from rrap.report.front import write_front as write_front
@@ -58,7 +57,6 @@ _HOMES = {
     "evaluate": "model.evaluation",
     "front": "solvers.front",
     "load": "io.problems",
-    "plot_study": "report.study_plots",
     "shipped_problems": "io.shipped",
     "solve": "solvers.solve",
     "write_bom": "report.bom",

@@ -1,7 +1,8 @@
 """The report's plots, as functions.
 
-Each takes a result or its analysis (`front` takes a front), draws on the Matplotlib axes `ax`, or
-on those of a new figure, and returns the axes. None uses pyplot or changes Matplotlib's settings.
+Each takes a result or its analysis, or else a front or a study. It draws on the Matplotlib axes
+`ax`, or on those of a new figure, and returns the axes. None uses pyplot or changes Matplotlib's
+settings.
 """
 
 from rrap.report.charts.design import block_diagram, convergence, resource_use
@@ -12,6 +13,7 @@ from rrap.report.charts.trust import (
     reliability_over_time,
     unreliability_over_time,
 )
+from rrap.report.study_plots import plot_study as study
 
 __all__ = [
     "block_diagram",
@@ -23,6 +25,7 @@ __all__ = [
     "reliability_over_time",
     "resource_use",
     "safe_choice",
+    "study",
     "uncertainty",
     "unreliability_over_time",
 ]

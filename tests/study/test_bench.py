@@ -57,7 +57,7 @@ def test_a_runs_design_has_its_value_and_solve_repeats_it(study):
 
 
 def test_the_plot_ends_at_each_median_gap(study):
-    lines = rrap.plot_study(study, case=1).lines[:3]
+    lines = rrap.plots.study(study, case=1).lines[:3]
     assert [line.get_label() for line in lines] == ["quick", "paper", "guess"]
     gaps = [summary.gap for summary in study.summaries[3:]]
     assert [line.get_ydata()[-1] for line in lines] == pytest.approx(gaps)
