@@ -68,7 +68,7 @@ def bench(
     output: allocation.OutputOption = None,
     report: common.ReportOption = None,
 ) -> None:
-    """Compare search algorithms with each other and with the proven optimum.
+    """Compare algorithms with the proven optimum.
 
     ga and paper take operators and options, with / between alternatives:
 

@@ -102,6 +102,8 @@ def _table(front: Front, most: int) -> tuple[list[str], list[list[str]], str]:
         )
     headers = ["Point", *front.resources, "Reliability", *["Low", "High"] * fuzzy, *others]
     remark = f"{len(rows)} of the {count} points are listed. " * (len(rows) < count)
+    if small:
+        remark += f"Units are of {', '.join(s.name for s in front.problem.subsystems)}. "
     return (
         headers + ["Units"] * small,
         rows,

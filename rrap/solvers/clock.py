@@ -21,7 +21,7 @@ class Clock:
         self._started = time.perf_counter()
         self._limit = math.inf if time_limit is None else time_limit
         self._deadline = self._started + self._limit
-        self._progress = progress
+        self._progress, self._whole = progress, True
         self._errands: list[tuple[float, Callable[[], None]]] = []
         self._shared = SimpleNamespace(interrupted=False, told=-math.inf)
 
@@ -44,7 +44,7 @@ class Clock:
     def within(self, seconds: float) -> "Clock":
         """The same clock, for a step that may take no more than `seconds` from now."""
         step = copy.copy(self)
-        step._deadline = min(self._deadline, time.perf_counter() + seconds)
+        step._deadline, step._whole = min(self._deadline, time.perf_counter() + seconds), False
         return step
 
     def meanwhile(self, seconds: float, work: Callable[[], None]) -> "Clock":
@@ -72,4 +72,5 @@ class Clock:
         """Report progress, at most ten times a second."""
         if self._progress is not None and self.elapsed - self._shared.told >= 0.1:
             self._shared.told = self.elapsed
+            done *= self._whole  # a step's share says nothing of the run's
             self._progress(min(max(done, self.elapsed / self._limit), 1.0), text)

@@ -59,7 +59,9 @@ def read_columns(
 def _shown(column: NumberColumn) -> dict[str, str]:
     """Each decimal mark that the column shows, and where."""
     return {
-        mark: f"{shown(column.cells[index])} has a decimal {_MARKS[mark]}"
+        mark: f"{shown(cell := column.cells[index])} "
+        + ("has" if mark in str(cell) else "implies")
+        + f" a decimal {_MARKS[mark]}"
         for mark, index in column.evidence.items()
     }
 
