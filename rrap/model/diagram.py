@@ -14,6 +14,7 @@ from rrap.types import Floats, Ints
 
 FAILED, WORKS = 0, 1
 _CELLS = 400_000  # nodes × designs in one block, so that it stays in the cache
+_MANY = 200  # with so many designs, going node by node beats gathering a level's rows
 
 
 class _Level(NamedTuple):
@@ -144,6 +145,12 @@ class Diagram:
         chance = np.empty((self.nodes + 2, columns.shape[1]))
         chance[outcome], chance[1 - outcome] = 1.0, 0.0
         survive = 1 - columns
+        if columns.shape[1] >= _MANY:
+            for row, (i, failed, works) in zip(chance[2:], self.node_table(), strict=True):
+                np.multiply(chance[failed], columns[i], out=row)
+                if works != 1 - outcome:
+                    row += chance[works] * survive[i]
+            return chance
         for i, nodes, failed, works in self._levels:
             chance[nodes] = chance[failed] * columns[i] + chance[works] * survive[i]
         return chance
@@ -152,6 +159,13 @@ class Diagram:
         """The probability of passing through each node."""
         reach = np.ones((self.nodes + 2, columns.shape[1]))
         factors = np.concatenate([columns, 1 - columns])
+        if columns.shape[1] >= _MANY:
+            reach[2:-1] = 0.0
+            for row, (i, *children) in zip(reach[:1:-1], self.node_table()[::-1], strict=True):
+                for child, chance in zip(children, factors[i :: self.size], strict=True):
+                    if child > WORKS:
+                        reach[child] += row * chance
+            return reach
         for nodes, parents, factor, starts in self._incoming:
             reach[nodes] = np.add.reduceat(reach[parents] * factors[factor], starts, axis=0)
         return reach

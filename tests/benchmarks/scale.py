@@ -7,17 +7,18 @@ import multiprocessing
 import resource
 
 import rrap
-from tests.benchmarks.generated import catalogue, ladder, tunable
+from tests.benchmarks.generated import catalogue, ladder, mesh, tunable
 
 WORK = {
     "series of 1,000 tunable": lambda: tunable(1000),
     "series of 1,000 catalogue, 4 parts each": lambda: catalogue(1000),
     "series of 50 catalogue, 20 parts each, mixing": lambda: catalogue(50, parts=20, mixing=True),
-    "network of 12 catalogue": lambda: catalogue(12, structure=ladder(12, 0)),
-    "network of 20 catalogue": lambda: catalogue(20, structure=ladder(20, 0)),
-    "network of 30 catalogue": lambda: catalogue(30, structure=ladder(30, 0)),
-    "network of 8 tunable": lambda: tunable(8, structure=ladder(8, 0)),
-    "network of 12 tunable": lambda: tunable(12, structure=ladder(12, 0)),
+    "layered network of 20 catalogue": lambda: catalogue(20, structure=ladder(20, 0)),
+    "layered network of 30 catalogue": lambda: catalogue(30, structure=ladder(30, 0)),
+    "wide mesh of 20 catalogue": lambda: catalogue(20, structure=mesh(20, 0)),
+    "wide mesh of 30 catalogue": lambda: catalogue(30, structure=mesh(30, 0)),
+    "layered network of 8 tunable": lambda: tunable(8, structure=ladder(8, 0)),
+    "layered network of 12 tunable": lambda: tunable(12, structure=ladder(12, 0)),
 }
 
 

@@ -141,6 +141,15 @@ def test_importance_is_the_difference_that_a_subsystem_makes(system, q):
     assert found == pytest.approx(list(map(float, exact)), rel=1e-9, abs=1e-15)
 
 
+@given(systems, chances)
+def test_thousands_of_designs_at_once_give_what_each_gives_alone(system, q):
+    diagram, q = system.diagram(), np.array(q[: len(system.names)])
+    few = np.array([q, q[::-1], 1 - q / 2])
+    for function in (diagram.hazard, diagram.importance, lambda x: diagram.tangent(x)[0]):
+        many = function(np.tile(few, (1000, 1)))
+        np.testing.assert_allclose(many[-3:], function(few), rtol=1e-12)
+
+
 def test_importance_keeps_its_digits_when_it_is_tiny():
     diagram = by_paths("parallel", "abc", "abc").diagram()
     assert diagram.importance(np.full(3, 1e-15)) == pytest.approx([1e-30] * 3, rel=1e-12, abs=0)

@@ -58,6 +58,8 @@ class Search:
         """Search until the gap is closed, or only with beams up to `widest`."""
         pool, record, width = self.pool, self._record, _FIRST_WIDTH
         threshold, size = pool.levels.threshold, pool.table.diagram.size
+        if widest is None and size <= _SMALL and not (self._tuned or pool.levels.additive):
+            width *= 2  # without cuts, much hangs on the first design
         for number in itertools.count():
             if pool.root >= threshold(record.value):
                 return self._prove(math.inf)
