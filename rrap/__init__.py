@@ -29,10 +29,10 @@ if TYPE_CHECKING:
     from rrap.model.result import Result as Result
     from rrap.report.bom import write_bom as write_bom
     from rrap.report.design_page import write_report as write_report
+    from rrap.report.front import write_front as write_front
     from rrap.report.study_page import write_study_report as write_study_report
     from rrap.solvers.front import front as front
     from rrap.solvers.front_result import Front as Front
-    from rrap.report.front import write_front as write_front
     from rrap.solvers.solve import solve as solve
     from rrap.study.bench import bench as bench
     from rrap.study.space import SearchSpace as SearchSpace

@@ -146,10 +146,10 @@ class Diagram:
         chance[outcome], chance[1 - outcome] = 1.0, 0.0
         survive = 1 - columns
         if columns.shape[1] >= _MANY:
-            for row, (i, failed, works) in zip(chance[2:], self.node_table(), strict=True):
-                np.multiply(chance[failed], columns[i], out=row)
-                if works != 1 - outcome:
-                    row += chance[works] * survive[i]
+            for row, (i, down, up) in zip(chance[2:], self.node_table(), strict=True):
+                np.multiply(chance[down], columns[i], out=row)
+                if up != 1 - outcome:
+                    row += chance[up] * survive[i]
             return chance
         for i, nodes, failed, works in self._levels:
             chance[nodes] = chance[failed] * columns[i] + chance[works] * survive[i]
