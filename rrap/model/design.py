@@ -1,8 +1,9 @@
 """A design: what each subsystem is built from. It is read from plain data and turned into rows."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -66,11 +67,14 @@ Design: TypeAlias = tuple[Allocation, ...]
 
 def design_of(evaluator: Evaluator, rows: Rows) -> Design:
     """The design that has one of these rows for each subsystem."""
-    design = []
-    fields = (rows.strategy, rows.active, rows.part, rows.units, rows.rate)
-    for subsystem, strategy, active, *slots in zip(
-        evaluator.subsystems, *(field.tolist() for field in fields), strict=True
-    ):
+    return designs_of(evaluator, [rows])[0]
+
+
+def designs_of(evaluator: Evaluator, tables: Sequence[Rows]) -> list[Design]:
+    """`design_of` for each table. Equal rows give one and the same Allocation."""
+
+    @cache
+    def allocation(index: int, strategy: int, active: int, *slots: tuple[Any, ...]) -> Allocation:
         chosen = []
         for part, units, rate in sorted(zip(*slots, strict=True)):
             if units:
@@ -79,24 +83,37 @@ def design_of(evaluator: Evaluator, rows: Rows) -> Design:
                     mode = min(max(float(rate / evaluator.rate[part]), rates.min), rates.max)
                     rates = spread_rate(evaluator.parts[part], mode)
                 chosen.append(PartChoice(evaluator.parts[part].name, units, rates))
-        design.append(Allocation(subsystem.name, STRATEGY_NAMES[strategy], active, tuple(chosen)))
-    return tuple(design)
+        name = evaluator.subsystems[index].name
+        return Allocation(name, STRATEGY_NAMES[strategy], active, tuple(chosen))
+
+    def design(rows: Rows) -> Design:
+        slots = (map(tuple, field.tolist()) for field in (rows.part, rows.units, rows.rate))
+        fields = (range(evaluator.size), rows.strategy.tolist(), rows.active.tolist(), *slots)
+        return tuple(allocation(*row) for row in zip(*fields, strict=True))
+
+    return [design(rows) for rows in tables]
 
 
-def rows_of(evaluator: Evaluator, design: Design) -> tuple[Rows, np.ndarray[Any, Any]]:
-    """A design's rows, and its triangles of rates as an array (3, subsystem, column)."""
+def rows_of(
+    evaluator: Evaluator, design: Sequence[Allocation], owners: Sequence[int] | None = None
+) -> tuple[Rows, np.ndarray[Any, Any]]:
+    """A design's rows, and its triangles of rates as an array (3, row, column).
+
+    With `owners`, the index of each one's subsystem, the allocations need not form one design.
+    """
+    index = np.arange(evaluator.size) if owners is None else np.array(owners)
     shape = (len(design), max(len(allocation.parts) for allocation in design))
-    part = evaluator.first_part[:-1, None] + np.zeros(shape, dtype=int)
+    part = evaluator.first_part[index, None] + np.zeros(shape, dtype=int)
     units, values = np.zeros(shape, dtype=int), np.zeros((5, *shape))
-    for i, (subsystem, allocation) in enumerate(zip(evaluator.subsystems, design, strict=True)):
-        names = [candidate.name for candidate in subsystem.parts]
+    for i, (owner, allocation) in enumerate(zip(index.tolist(), design, strict=True)):
+        names = [candidate.name for candidate in evaluator.subsystems[owner].parts]
         for column, chosen in enumerate(allocation.parts):
             part[i, column] += names.index(chosen.name)
             units[i, column], rate = chosen.units, chosen.failure_rate
             values[:, i, column] = (evaluator.crisp(rate), evaluator.priced(rate), *rate)
     strategy = np.array([STRATEGY_NAMES.index(allocation.strategy) for allocation in design])
     active = np.array([allocation.active_units for allocation in design])
-    rows = Rows(np.arange(len(design)), strategy, active, part, units, values[0], values[1])
+    rows = Rows(index, strategy, active, part, units, values[0], values[1])
     return rows, values[2:]
 
 
@@ -129,31 +146,30 @@ def read_design(evaluator: Evaluator, source: object) -> Design:
     return tuple(sorted(found, key=lambda allocation: index[allocation.subsystem]))
 
 
-def departures(evaluator: Evaluator, design: Design) -> tuple[list[str], list[str]]:
-    """Where a design leaves what the problem allows, and where it only differs from it."""
-    broken, differing = [], []
-    for i, (subsystem, allocation) in enumerate(zip(evaluator.subsystems, design, strict=True)):
-        place = f"subsystem {shown(subsystem.name)}"
-        if not evaluator.fewest[i] <= allocation.units <= subsystem.max_units:
-            allowed = f"{evaluator.fewest[i]} to {subsystem.max_units}"
-            broken.append(f"{place} has {allocation.units} units; the problem allows {allowed}")
-        if len(allocation.parts) > 1 and not subsystem.mixing:
-            broken.append(f"{place} mixes parts, which needs mixing = true")
-        names = [part.name for part in subsystem.parts]
-        for chosen in allocation.parts:
-            part = int(evaluator.first_part[i]) + names.index(chosen.name)
-            own, rate = evaluator.rates[part], chosen.failure_rate
-            if isinstance(own, Tunable):
-                if not own.min * (1 - 1e-9) <= rate.likely <= own.max * (1 + 1e-9):
-                    broken.append(
-                        f"{evaluator.place(part)} has a rate of {rate.likely:.6g}, outside its "
-                        f"range of {own.min:.6g} to {own.max:.6g}"
-                    )
-            elif own is not rate and not all(map(math.isclose, own, rate)):
-                differing.append(
-                    f"{evaluator.place(part)} is evaluated at the design's failure_rate, which "
-                    "differs from the problem's; leave it out of the design to use the problem's"
+def departures(evaluator: Evaluator, i: int, allocation: Allocation) -> tuple[list[str], list[str]]:
+    """Where subsystem i leaves what the problem allows, and where it only differs from it."""
+    subsystem, broken, differing = evaluator.subsystems[i], [], []
+    place = f"subsystem {shown(subsystem.name)}"
+    if not evaluator.fewest[i] <= allocation.units <= subsystem.max_units:
+        allowed = f"{evaluator.fewest[i]} to {subsystem.max_units}"
+        broken.append(f"{place} has {allocation.units} units; the problem allows {allowed}")
+    if len(allocation.parts) > 1 and not subsystem.mixing:
+        broken.append(f"{place} mixes parts, which needs mixing = true")
+    names = [part.name for part in subsystem.parts]
+    for chosen in allocation.parts:
+        part = int(evaluator.first_part[i]) + names.index(chosen.name)
+        own, rate = evaluator.rates[part], chosen.failure_rate
+        if isinstance(own, Tunable):
+            if not own.min * (1 - 1e-9) <= rate.likely <= own.max * (1 + 1e-9):
+                broken.append(
+                    f"{evaluator.place(part)} has a rate of {rate.likely:.6g}, outside its "
+                    f"range of {own.min:.6g} to {own.max:.6g}"
                 )
+        elif own is not rate and not all(map(math.isclose, own, rate)):
+            differing.append(
+                f"{evaluator.place(part)} is evaluated at the design's failure_rate, which "
+                "differs from the problem's; leave it out of the design to use the problem's"
+            )
     return broken, differing
 
 

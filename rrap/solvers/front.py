@@ -2,13 +2,15 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 
 import numpy as np
 
 from rrap import checks
 from rrap.errors import ProblemError, at, shown, suggest
+from rrap.model.design import designs_of
+from rrap.model.evaluation import evaluate_all
 from rrap.model.problem import Problem, evaluator_of, with_limits
+from rrap.model.result import Result
 from rrap.solvers.arrays import efficient
 from rrap.solvers.clock import Clock
 from rrap.solvers.exact.blocks import efficient_designs
@@ -16,7 +18,7 @@ from rrap.solvers.exact.run import MOST_MIXES, listed, search_exactly
 from rrap.solvers.exact.table import table_of
 from rrap.solvers.front_result import Front, spaced
 from rrap.solvers.goal import Goal, Record
-from rrap.solvers.outcome import result_of
+from rrap.solvers.outcome import certified
 from rrap.solvers.shortfall import shortfalls
 from rrap.solvers.solve import DEFAULT_TIME_LIMIT, checked_effort, import_solvers
 from rrap.solvers.tracing import Tracer
@@ -80,11 +82,7 @@ def front(
         if points is None:
             notes.append(f"the front has {len(order)} points; these {wanted} are spread along it")
         order, complete = [order[i] for i in _spread(amounts[order], wanted)], False
-    results = []
-    for record in (records[i] for i in order):
-        used = dict(zip(names, record.amounts[traded].tolist(), strict=True))
-        own = with_limits(base, {**base.limits, **used})
-        results.append(replace(result_of(own, record, gap, Clock()), notes=()))
+    results = _points(base, names, [records[i] for i in order], gap)
     if clock.expired and not complete:
         why = "interrupted" if clock.interrupted else "the time limit was reached"
         notes.append(f"{why}; these are the points found so far")
@@ -100,6 +98,20 @@ def front(
         notes=(*problem.notes, *goal.evaluator.notes, *notes),
         seconds=clock.elapsed,
     )
+
+
+def _points(
+    base: Problem, names: tuple[str, ...], records: list[Record], gap: float
+) -> list[Result]:
+    """Each record's design evaluated afresh, with its own use of those resources as limits."""
+    problems, tables = [], []
+    for record in records:
+        assert record.rows is not None
+        used = {name: float(record.amounts[record.goal.amount(name)]) for name in names}
+        problems.append(with_limits(base, {**base.limits, **used}))
+        tables.append(record.rows)
+    results = evaluate_all(problems, designs_of(evaluator_of(base), tables))
+    return [certified(*pair, gap) for pair in zip(results, records, strict=True)]
 
 
 def traded_resources(problem: Problem, resource: object) -> tuple[str, ...]:

@@ -1,10 +1,9 @@
 """From what a search has recorded to a Result."""
 
 from dataclasses import replace
-from typing import Any
 
 from rrap.model.design import design_of
-from rrap.model.evaluation import evaluate_checked
+from rrap.model.evaluation import evaluate_all
 from rrap.model.problem import Problem
 from rrap.model.result import Result, Status
 from rrap.solvers.clock import Clock
@@ -40,24 +39,33 @@ def result_of(
             notes.append("the time limit came before the proof; a longer one may close the gap")
     if clock.interrupted:
         notes.append("interrupted; this is the best found so far")
-    proven = proving and not record.doubt and not record.infeasible
-    bound = record.shown(record.bound) if proven else None
     evaluator = record.goal.evaluator
     if record.rows is None:
         return Result(
             problem=problem,
             method="exact",
             status="infeasible" if record.infeasible else "unknown",
-            bound=bound,
+            bound=_bound(record) if proving else None,
             notes=(*problem.notes, *evaluator.notes, *notes),
         )
-    result = evaluate_checked(problem, design_of(evaluator, record.rows))
+    (result,) = evaluate_all([problem], [design_of(evaluator, record.rows)])
+    return certified(result, record, gap, (*result.notes, *notes), proving=proving)
+
+
+def certified(
+    result: Result, record: Record, gap: float, notes: tuple[str, ...] = (), *, proving: bool = True
+) -> Result:
+    """The evaluation of the record's design, with what the record has proven and these notes."""
     assert result.value is not None and not result.violations, result.violations
-    found: dict[str, Any] = {"method": "exact", "notes": (*result.notes, *notes)}
+    bound = _bound(record) if proving else None
     if bound is None:
-        return replace(result, **found)
+        return replace(result, method="exact", notes=notes)
     value = result.value
     bound = value if record.gap == 0 else min(bound, value)
     left = (value - bound) / value if value else 0.0
     status: Status = "optimal" if left <= gap else "feasible"
-    return replace(result, status=status, bound=bound, gap=left, **found)
+    return replace(result, method="exact", notes=notes, status=status, bound=bound, gap=left)
+
+
+def _bound(record: Record) -> float | None:
+    return None if record.doubt or record.infeasible else record.shown(record.bound)

@@ -14,6 +14,14 @@ from tests.reference import CASES
 from tests.solvers.brute import random_problem
 
 
+def check_alone(point):
+    """Points are evaluated together. Each has the figures that it gets alone."""
+    alone = rrap.evaluate(point.problem, point.design)
+    assert alone.status == "feasible"
+    for name in ("fuzzy_reliability", "fuzzy_unreliability", "subsystem_unreliability", "usage"):
+        assert getattr(point, name) == pytest.approx(getattr(alone, name), rel=1e-10, abs=0)
+
+
 def check_against_list(listed, names):
     """Every design is matched or beaten by a point, and no point by another or by any design."""
     problem = listed.problem
@@ -28,7 +36,7 @@ def check_against_list(listed, names):
     covered = np.zeros(len(designs), dtype=bool)
     for point, result in zip(points, front.points, strict=True):
         assert result.status == "optimal"
-        assert rrap.evaluate(result.problem, result.design).status == "feasible"
+        check_alone(result)
         covered |= (point <= designs * (1 + 1e-9)).all(axis=1)
         beaten = (designs <= point).all(axis=1) & (designs[:, 1:] < point[1:] * (1 - 1e-9)).any(
             axis=1
@@ -52,6 +60,14 @@ def test_tracing_budget_by_budget_is_complete_too(monkeypatch, names):
     for listed in (random_problem(seed, designs=150) for seed in range(20)):
         if set(names) <= set(listed.usage):
             check_against_list(listed, names)
+
+
+@pytest.mark.parametrize("name", ["cooling-loop", "erlang", "gas-turbine"])
+def test_each_point_has_its_own_figures(name):
+    points = rrap.front(rrap.load(name), points=6).points
+    assert len(points) == 6
+    for point in points:
+        check_alone(point)
 
 
 def test_the_front_of_fyffe_holds_all_33_optima():
