@@ -1,13 +1,10 @@
-"""Time a catalogue from the CSV file to the report, and how reading grows with its rows.
+"""How the time to read a catalogue of generated parts grows with its rows.
 
-Run it as `python tests/benchmarks/catalogue.py`. The parts are generated.
+Run it from the checkout: python -m tests.benchmarks.catalogue
 """
 
 import csv
 import itertools
-import json
-import subprocess
-import sys
 import tempfile
 import time
 from pathlib import Path
@@ -23,10 +20,6 @@ HEADER = [
 ]
 PARTS = 20
 SEEDS = itertools.count(1)
-GOALS = {
-    "least cost at 0.99": 'minimize = "cost"\ntarget = 0.99\n[limits]\nweight = 1200\n',
-    "most reliable": "[limits]\ncost = 40000\nweight = 1200\n",
-}
 
 
 def rows(subsystems, seed):
@@ -70,31 +63,11 @@ def reading(path, subsystems):
     return min(times)
 
 
-def command(*args):
-    """The whole process's time, and its result."""
-    started = time.perf_counter()
-    done = subprocess.run(
-        [sys.executable, "-m", "rrap", *args, "--json"], stdout=subprocess.PIPE, check=True
-    )
-    return time.perf_counter() - started, json.loads(done.stdout)
-
-
 def main(folder):
     print("| Format | 1,000 rows | 10,000 rows | Ratio |\n| --- | --- | --- | --- |")
     for suffix in (".csv", ".xlsx"):
         small, large = (reading(folder / f"parts{suffix}", size) for size in (50, 500))
         print(f"| {suffix} | {small:.2f} s | {large:.2f} s | {large / small:.1f} |")
-
-    print("\n| 50 subsystems of 20 parts | Status | Solving | Whole command | With `--report` |")
-    print("| --- | --- | --- | --- | --- |")
-    save(folder / "parts.csv", 50, seed=0)
-    problem = folder / "problem.toml"
-    for goal, keys in GOALS.items():
-        problem.write_text(f'mission_time = 8760\ncatalogue = "parts.csv"\n{keys}')
-        whole, result = command("solve", problem)
-        reported, _ = command("solve", problem, "--report", folder / "report.html")
-        times = " | ".join(f"{seconds:.2f} s" for seconds in (result["seconds"], whole, reported))
-        print(f"| {goal} | {result['status']} | {times} |")
 
 
 if __name__ == "__main__":

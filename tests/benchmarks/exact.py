@@ -34,7 +34,7 @@ def compare(work, ours, theirs):
     """Both give a list of unreliabilities."""
     (own, found), (other, peers) = timed(ours, 3), timed(theirs)
     excess = max(b / a - 1 for a, b in zip(found, peers, strict=True))
-    print(f"| {work} | {own:.3f} | {other:.2f} | {other / own:.0f}× | {excess:.0e} |", flush=True)
+    print(f"| {work} | {own:.3f} | {other:.2f} | {other / own:.1f}× | {excess:.0e} |", flush=True)
 
 
 def beside_the_peer():

@@ -1,7 +1,7 @@
 """Time the three shipped maintenance problems, and the fleet simulation by its size.
 
-Run `python tests/benchmarks/maintenance.py`. Each row runs in a new process, so that nothing
-is cached and its memory is its own. Times leave out imports.
+Each row runs in a new process, so that nothing is cached and its memory is its own. Times leave
+out imports. Run it from the checkout: python -m tests.benchmarks.maintenance
 """
 
 import multiprocessing

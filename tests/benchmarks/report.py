@@ -1,9 +1,8 @@
 """Time `rrap solve` with and without a report, from the start of the process to its end.
 
-Run: python tests/benchmarks/report.py
+Run it from the checkout: python -m tests.benchmarks.report
 """
 
-import csv
 import json
 import subprocess
 import sys
@@ -11,30 +10,12 @@ import tempfile
 import time
 from pathlib import Path
 
-import numpy as np
+from tests.benchmarks.catalogue import save
 
-HEADER = "subsystem,part,failure_rate_low,failure_rate,failure_rate_high,cost,weight"
 GOALS = {
-    "least cost": 'minimize = "cost"\ntarget = 0.99\n[limits]\nweight = 1100',
-    "most reliable": "[limits]\ncost = 30000\nweight = 1100",
+    "least cost": 'minimize = "cost"\ntarget = 0.99\n[limits]\nweight = 1200\n',
+    "most reliable": "[limits]\ncost = 40000\nweight = 1200\n",
 }
-
-
-def write_catalogue_problem(folder, goal, subsystems=50, parts=20):
-    """A series of invented parts, of which the dearer ones tend to fail less."""
-    random = np.random.default_rng(0)
-    with open(folder / "parts.csv", "w", newline="") as file:
-        writer = csv.writer(file)
-        writer.writerow(HEADER.split(","))
-        for i, j in np.ndindex(subsystems, parts):
-            rate = 10 ** random.uniform(-6.5, -4.5)
-            low, high = rate * random.uniform(0.5, 0.9), rate * random.uniform(1.2, 2.5)
-            cost = round(0.4 * rate**-0.5 * random.uniform(0.7, 1.4), 2)
-            weight = round(random.uniform(2, 25), 1)
-            writer.writerow([f"block {i + 1}", f"P-{i + 1}-{j + 1}", low, rate, high, cost, weight])
-    path = folder / "catalogue.toml"
-    path.write_text(f'mission_time = 8760\ncatalogue = "parts.csv"\n{GOALS[goal]}\n')
-    return path
 
 
 def timed(*arguments):
@@ -62,8 +43,11 @@ def main():
     print("| --- | --- | --- | --- | --- | --- |")
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        for goal in GOALS:
-            row(f"50 subsystems × 20 parts, {goal}", write_catalogue_problem(folder, goal), folder)
+        save(folder / "parts.csv", 50, seed=0)
+        problem = folder / "catalogue.toml"
+        for goal, keys in GOALS.items():
+            problem.write_text(f'mission_time = 8760\ncatalogue = "parts.csv"\n{keys}')
+            row(f"50 subsystems × 20 parts, {goal}", problem, folder)
         for shipped in ("cooling-loop", "gas-turbine", "fuzzy-bridge", "series-100"):
             row(shipped, shipped, folder)
 

@@ -25,11 +25,12 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--runs", type=int, default=12)
     runs = parser.parse_args().runs
-    (one, first), (two, second) = timed(runs, 1), timed(runs, 2)
-    assert first == second, "the results depend on the number of workers"
     print("| Runs | One worker, s | Two workers, s | Speed-up |")
     print("| ---: | ---: | ---: | ---: |")
-    print(f"| {len(first['runs'])} | {one:.1f} | {two:.1f} | {one / two:.2f} |")
+    for _ in range(3):
+        (one, first), (two, second) = timed(runs, 1), timed(runs, 2)
+        assert first == second, "the results depend on the number of workers"
+        print(f"| {len(first['runs'])} | {one:.1f} | {two:.1f} | {one / two:.2f} |", flush=True)
 
 
 if __name__ == "__main__":
