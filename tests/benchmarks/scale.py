@@ -5,33 +5,37 @@ Run it from the checkout: python -m tests.benchmarks.scale
 
 import multiprocessing
 import resource
+import sys
 
 import rrap
 from tests.benchmarks.generated import catalogue, ladder, mesh, tunable
 
+SEEDS = range(3)
 WORK = {
-    "series of 1,000 tunable": lambda: tunable(1000),
-    "series of 1,000 catalogue, 4 parts each": lambda: catalogue(1000),
-    "series of 50 catalogue, 20 parts each, mixing": lambda: catalogue(50, parts=20, mixing=True),
-    "layered network of 20 catalogue": lambda: catalogue(20, structure=ladder(20, 0)),
-    "layered network of 30 catalogue": lambda: catalogue(30, structure=ladder(30, 0)),
-    "wide mesh of 20 catalogue": lambda: catalogue(20, structure=mesh(20, 0)),
-    "wide mesh of 30 catalogue": lambda: catalogue(30, structure=mesh(30, 0)),
-    "layered network of 8 tunable": lambda: tunable(8, structure=ladder(8, 0)),
-    "layered network of 12 tunable": lambda: tunable(12, structure=ladder(12, 0)),
+    "series of 1,000, tunable": lambda s: tunable(1000, s),
+    "series of 1,000, catalogue": lambda s: catalogue(1000, s),
+    "series of 50, mixes of 20 parts": lambda s: catalogue(50, s, parts=20, mixing=True),
+    "layers of 20, catalogue": lambda s: catalogue(20, s, ladder(20, s)),
+    "layers of 30, catalogue": lambda s: catalogue(30, s, ladder(30, s)),
+    "mesh of 20, catalogue": lambda s: catalogue(20, s, mesh(20, s)),
+    "mesh of 30, catalogue": lambda s: catalogue(30, s, mesh(30, s)),
+    "layers of 8, tunable": lambda s: tunable(8, s, ladder(8, s)),
+    "layers of 12, tunable": lambda s: tunable(12, s, ladder(12, s)),
+    "mesh of 12, tunable": lambda s: tunable(12, s, mesh(12, s)),
 }
 
 
-def measure(name):
-    result = rrap.solve(WORK[name](), method="exact", time_limit=60)
-    megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-    return (
-        f"| {name} | {result.status} | {result.seconds:.1f} | {result.gap:.1e} | {megabytes:.0f} |"
-    )
+def measure(name, seed):
+    """The time of the proof or else the gap, and the peak memory."""
+    result = rrap.solve(WORK[name](seed), method="exact", time_limit=60)
+    outcome = f"{result.seconds:.1f} s" if result.status == "optimal" else f"gap {result.gap:.2g}"
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return outcome, peak / (1e6 if sys.platform == "darwin" else 1e3)
 
 
 if __name__ == "__main__":
-    print("| Problem | Status | Seconds | Gap | Peak MB |\n| --- | --- | --- | --- | --- |")
+    print("| Problem | Seed 0 | Seed 1 | Seed 2 | Peak MB |\n| --- | --- | --- | --- | --- |")
     with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
-        for line in pool.imap(measure, WORK):
-            print(line, flush=True)
+        for name in WORK:
+            outcomes, peaks = zip(*(pool.apply(measure, (name, s)) for s in SEEDS), strict=True)
+            print(f"| {name} | {' | '.join(outcomes)} | {max(peaks):.0f} |", flush=True)
