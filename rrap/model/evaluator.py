@@ -30,8 +30,8 @@ if TYPE_CHECKING:
 
 #: A limit holds when usage ≤ limit × (1 + TOLERANCE).
 TOLERANCE = 1e-12
-#: A target may be missed by this much, but by no more than 1e-9 of the failure it allows.
-TARGET_ROUNDING = 4e-16
+#: A target may be missed by this much, but by no more than this share of the failure it allows.
+TARGET_ROUNDING, TARGET_SHARE = 4e-16, 1e-9
 
 
 class Evaluator:
@@ -272,7 +272,7 @@ def allowed_failure(target: float | None) -> float:
     if target is None:
         return 1.0
     allowed = max(1 - target, float(1 - Fraction(repr(target))))
-    return min(allowed + min(TARGET_ROUNDING, 1e-9 * allowed), 1.0)
+    return min(allowed + min(TARGET_ROUNDING, TARGET_SHARE * allowed), 1.0)
 
 
 def _numbered(values: list[Any]) -> tuple[list[Any], Ints]:

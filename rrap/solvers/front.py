@@ -82,7 +82,7 @@ def front(
         if points is None:
             notes.append(f"the front has {len(order)} points; these {wanted} are spread along it")
         order, complete = [order[i] for i in _spread(amounts[order], wanted)], False
-    results = _points(base, names, [records[i] for i in order], gap)
+    results = _points(base, names, traded, [records[i] for i in order], gap)
     if clock.expired and not complete:
         why = "interrupted" if clock.interrupted else "the time limit was reached"
         notes.append(f"{why}; these are the points found so far")
@@ -101,13 +101,13 @@ def front(
 
 
 def _points(
-    base: Problem, names: tuple[str, ...], records: list[Record], gap: float
+    base: Problem, names: tuple[str, ...], traded: list[int], records: list[Record], gap: float
 ) -> list[Result]:
     """Each record's design evaluated afresh, with its own use of those resources as limits."""
     problems, tables = [], []
     for record in records:
         assert record.rows is not None
-        used = {name: float(record.amounts[record.goal.amount(name)]) for name in names}
+        used = dict(zip(names, record.amounts[traded].tolist(), strict=True))
         problems.append(with_limits(base, {**base.limits, **used}))
         tables.append(record.rows)
     results = evaluate_all(problems, designs_of(evaluator_of(base), tables))

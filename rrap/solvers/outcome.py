@@ -45,7 +45,7 @@ def result_of(
             problem=problem,
             method="exact",
             status="infeasible" if record.infeasible else "unknown",
-            bound=_bound(record) if proving else None,
+            bound=_bound(record, proving),
             notes=(*problem.notes, *evaluator.notes, *notes),
         )
     (result,) = evaluate_all([problem], [design_of(evaluator, record.rows)])
@@ -57,7 +57,7 @@ def certified(
 ) -> Result:
     """The evaluation of the record's design, with what the record has proven and these notes."""
     assert result.value is not None and not result.violations, result.violations
-    bound = _bound(record) if proving else None
+    bound = _bound(record, proving)
     if bound is None:
         return replace(result, method="exact", notes=notes)
     value = result.value
@@ -67,5 +67,6 @@ def certified(
     return replace(result, method="exact", notes=notes, status=status, bound=bound, gap=left)
 
 
-def _bound(record: Record) -> float | None:
-    return None if record.doubt or record.infeasible else record.shown(record.bound)
+def _bound(record: Record, proving: bool) -> float | None:
+    proven = proving and not record.doubt and not record.infeasible
+    return record.shown(record.bound) if proven else None

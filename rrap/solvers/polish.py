@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rrap.model.evaluator import TARGET_ROUNDING
+from rrap.model.evaluator import TARGET_ROUNDING, TARGET_SHARE
 from rrap.model.rows import Rows
 from rrap.solvers.clock import Clock
 from rrap.solvers.goal import HUGE, Goal, Record
@@ -125,7 +125,7 @@ def _descend(
     """Move `point` to the optimum, filling in the best feasible point and the multipliers."""
     goal, slots, allowed = record.goal, model.slots, record.goal.limits[0]
     # Where the rates can give, they need none of the room that a target has for rounding.
-    goal = goal.limited(0, max(allowed - 2 * TARGET_ROUNDING, allowed * (1 - 2e-9)))
+    goal = goal.limited(0, max(allowed - 2 * TARGET_ROUNDING, allowed * (1 - 2 * TARGET_SHARE)))
     held = np.flatnonzero(goal.capped & goal.varies)
     edge = np.log(np.maximum(goal.limits[held], _TINY)) - _MARGIN
     values = np.full(model.count, np.inf)

@@ -114,22 +114,24 @@ def _search_and_evolve(
     problem: Problem, record: Record, settings: Settings, seed: int, gap: float, clock: Clock
 ) -> dict[str, Any]:
     """Search exactly. If that takes long or ends without proof, evolve from the best design."""
-    found: dict[str, Any] = {}
-    value = None
+    evolved, genetic = False, dict[str, Any]()
+    improved_to: float | None = None
 
     def evolve_once() -> None:
-        nonlocal found, value
-        if value is None:
-            value = record.value
-            genetic = _evolve(problem, record, settings, seed, clock.within(clock.remaining / 4))
-            found, value = genetic if record.value < value * (1 - 1e-9) else {}, record.value
+        nonlocal evolved, genetic, improved_to
+        if evolved:
+            return
+        evolved, before = True, record.value
+        genetic = _evolve(problem, record, settings, seed, clock.within(clock.remaining / 4))
+        if record.value < before * (1 - 1e-9):
+            improved_to = record.value
 
     search_exactly(record, gap, clock.meanwhile(min(clock.remaining / 6, 30), evolve_once))
     if record.infeasible or record.gap <= gap:
         return {}
     if not clock.expired:
         evolve_once()
-    return found if record.value == value else {}
+    return genetic if record.value == improved_to else {}
 
 
 def _evolve(

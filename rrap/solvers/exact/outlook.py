@@ -109,13 +109,10 @@ class Outlook:
             self._clock.check()
             options = np.arange(*starts[frontier.order[depth] + np.arange(2)])
             options = options[_lower_hull(cells.q[options], paid[options])]
-            first, kept = _coarsened(np.column_stack([cells.q, paid])[options], _MOST_OPTIONS)
-            options, q, price, tests = (
-                options[first],
-                kept[:, :1],
-                kept[:, 1:],
-                frontier.tests[depth],
-            )
+            hull = np.column_stack([cells.q[options], paid[options]])
+            first, kept = _coarsened(hull, _MOST_OPTIONS)
+            options, q, price = options[first], kept[:, :1], kept[:, 1:]
+            tests = frontier.tests[depth]
             nodes = sorted({*frontier.crossing[depth], *[WORKS] * bool(exact)} - {FAILED})
             columns = [
                 q * ways[tests[n][0]] + (1 - q) * ways[tests[n][1]] if n in tests else ways[n]
@@ -126,10 +123,8 @@ class Outlook:
             keep = keep[efficient(points[keep])]
             first, points = _coarsened(points[keep], _MOST_VECTORS)
             option, way = np.divmod(keep[first], max(len(use), 1))
-            use, ways = (
-                use[way] + cells.least[options[option]],
-                dict(zip(nodes, points.T, strict=True)),
-            )
+            use = use[way] + cells.least[options[option]]
+            ways = dict(zip(nodes, points.T, strict=True))
             ways[FAILED] = 1 + ways[WORKS] if exact else np.ones(len(use))
             vectors.append(np.array([ways[node] for node in frontier.crossing[depth]]))
         if not len(use):

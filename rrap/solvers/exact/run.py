@@ -64,14 +64,16 @@ def _options(record: Record, clock: Clock) -> tuple[Rows, list[Rows], bool]:
     spares = singles.units[:, 0] - record.goal.evaluator.fewest[singles.subsystem]
     if spares.max(initial=0) > 3 * _FEW_SPARES:  # large counts are slow, and seldom wanted
         search_among(record, [singles.take(spares <= _FEW_SPARES)], 48, clock)
-        singles, mixer, complete = listed(_narrowed(record))
+        if record.goal.objective:
+            singles, mixer, complete = listed(_narrowed(record))
     if not mixer.subsystems:
         return singles, [], complete
     mixes, whole = mixer.mixes(_FEW_MIXES, clock, thin=False)
     # A good design narrows the limits, and in series it puts a price on every mix.
     if not whole or (record.goal.objective and sum(rows.size for rows in mixes) > _FEW_MIXES):
         search = search_among(record, [singles], 48, clock)
-        mixer = listed(_narrowed(record))[1]
+        if record.goal.objective:
+            mixer = listed(_narrowed(record))[1]
         prices = _prices(record, search, singles, mixer, clock)
         mixes, whole = mixer.mixes(MOST_MIXES, clock, prices)
     return singles, mixes, complete and whole
@@ -135,7 +137,7 @@ def _ceilings(pool: Pool, cut: Cuts, value: float | None) -> Prices:
     members = table.members[table.starts[:-1]]
     stage, column = np.nonzero(members >= 0)
     stage = stage[np.argsort(table.rows.subsystem[members[stage, column]])]
-    alone = (members >= 0).sum(axis=1)[stage] == 1
+    alone = table.unmerged[stage]
     return Prices(cut.weights[0, 0] * alone, cut.prices[0], ceiling[stage] * (1 + 1e-9))
 
 

@@ -54,6 +54,11 @@ class Table:
         """Each option's least use of each resource."""
         return group_min(self.cells.least, self.cell_starts)
 
+    @property
+    def unmerged(self) -> Bools:
+        """Whether each stage is a single subsystem."""
+        return np.asarray((self.members[self.starts[:-1]] >= 0).sum(axis=1) == 1)
+
     def row_numbers(self, choices: Ints) -> Ints:
         """The rows of designs that are given as one option for each stage."""
         members = self.members[choices]

@@ -11,7 +11,7 @@ from rrap.solvers.clock import Clock
 from rrap.solvers.exact.corners import Corners
 from rrap.solvers.exact.levels import FLOOR
 from rrap.solvers.exact.pool import Pool
-from rrap.types import Floats, Ints
+from rrap.types import Bools, Floats, Ints
 
 _BLOCK = 250_000  # numbers in one array while nodes are expanded
 
@@ -60,12 +60,12 @@ class Tree:
             for start, stop in zip(table.starts, table.starts[1:], strict=False)
         ]
         additive = levels.additive
-        self._outlook = None if guided or table.tuned.any() else pool.outlook
-        # Dominance needs the open stages free of twins' rules. Where it is strong, it does as well.
         tuned = np.add.reduceat(table.tuned, table.starts[:-1]) > 0
+        self._outlook = None if guided or tuned.any() else pool.outlook
+        # Dominance needs the open stages free of twins' rules. Where it is strong, it does as well.
         dominated = self._outlook is not None or (additive and len(levels.caps) <= 3)
         self._twins = np.where(~tuned & dominated, np.arange(len(twins)), twins)
-        self._order = self._outlook.frontier.order if self._outlook else self._ordered(pool)
+        self._order = self._outlook.frontier.order if self._outlook else self._ordered(tuned)
         lightest = group_min(self._amounts, table.starts)[self._order]
         self._rest = np.vstack([np.cumsum(lightest[::-1], axis=0)[::-1], 0 * lightest[0]])
         self._corners = None
@@ -111,14 +111,13 @@ class Tree:
             waiting.append((depth + 1, children, trail))
             self._stack[-1:] = [entry for entry in waiting if len(entry[1].bound)]
 
-    def _ordered(self, pool: Pool) -> Ints:
+    def _ordered(self, tuned: Bools) -> Ints:
         table = self._table
         if not self._levels.additive:
             worst = -group_min(-table.q, table.starts)
             return np.lexsort((self._twins, -table.diagram.importance(worst)[self._twins]))
         # The clearest choices go first, which keeps the nodes few for most of the way.
         second = [np.sort(np.append(self._extra[o, 0], [np.inf] * 2))[1] for o in self._options]
-        tuned = np.add.reduceat(table.tuned, table.starts[:-1]) > 0
         return np.lexsort((self._twins, -np.array(second)[self._twins], tuned))
 
     def _follows_twin(self, depth: int) -> bool:

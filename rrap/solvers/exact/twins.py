@@ -16,17 +16,17 @@ from rrap.types import Ints
 def twins_of(evaluator: Evaluator, table: Table) -> Ints:
     """For each stage, the first one that is its twin."""
     twins, known = np.arange(table.diagram.size), dict[object, int]()
-    single = (table.members[table.starts[:-1]] >= 0).sum(axis=1) == 1
-    places, sizes = _places(evaluator), np.diff(table.starts)
+    places = None if table.diagram.is_series else _places(evaluator)
+    sizes = np.diff(table.starts)
     outline = list(zip(sizes.tolist(), table.q[table.starts[:-1]].tolist(), strict=True))
     alike = Counter(outline)
-    for stage in np.flatnonzero(single & [alike[key] > 1 for key in outline]).tolist():
+    for stage in np.flatnonzero(table.unmerged & [alike[key] > 1 for key in outline]).tolist():
         rows = table.rows.take(table.members[table.starts[stage] : table.starts[stage + 1], 0])
         index = int(rows.subsystem[0])
         subsystem = evaluator.subsystems[index]
         own = [{**vars(item), "name": "", "parts": ""} for item in (subsystem, *subsystem.parts)]
         layout = rows.strategy, rows.active, rows.units, rows.part - evaluator.first_part[index]
-        place = None if table.diagram.is_series else places[index]
+        place = places[index] if places else None
         key = place, repr(own), *(field.tobytes() for field in layout)
         twins[stage] = known.setdefault(key, stage)
     return twins
