@@ -33,12 +33,12 @@ def proven(problem, **options):
 def compare(work, ours, theirs):
     """Both give a list of unreliabilities."""
     (own, found), (other, peers) = timed(ours, 3), timed(theirs)
-    excess = max(b / a - 1 for a, b in zip(found, peers, strict=True))
-    print(f"| {work} | {own:.3f} | {other:.2f} | {other / own:.1f}× | {excess:.0e} |", flush=True)
+    apart = max(abs(b / a - 1) for a, b in zip(found, peers, strict=True))
+    print(f"| {work} | {own:.3f} | {other:.2f} | {other / own:.1f}× | {apart:.0e} |", flush=True)
 
 
 def beside_the_peer():
-    print("| Work | rrap, s | RePyability, s | Ratio | Its unreliability over ours, at most |")
+    print("| Work | rrap, s | RePyability, s | Ratio | Largest relative difference |")
     print("| --- | --- | --- | --- | --- |")
     for name in ("series", "series-parallel", "bridge", "overspeed"):
         problem, theirs = rrap.load(name), peer.tunable(name)

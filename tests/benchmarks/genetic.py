@@ -4,15 +4,14 @@ Run it from the checkout: python -m tests.benchmarks.genetic [--seeds N] [--gene
 """
 
 import argparse
-import resource
 import statistics
-import sys
 import time
 from dataclasses import replace
 
 import numpy as np
 
 import rrap
+from tests.benchmarks.memory import peak_megabytes
 from tests.reference import CASES, problem_of
 
 TOLERANCE = 1e-6
@@ -112,7 +111,7 @@ def main():
         if case.problem in SHIPPED
     ]
     # Taken before any exact search can add to it.
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    peak = peak_megabytes()
     for number in range(options.generated):
         label, problem = generated(number)
         exact = rrap.solve(problem, method="exact", gap=1e-6, time_limit=60)
@@ -122,7 +121,7 @@ def main():
         f"\nFewest hits: {min(hits)} of {options.seeds}. Peak memory on the shipped problems:",
         end=" ",
     )
-    print(f"{peak / (1e6 if sys.platform == 'darwin' else 1e3):.0f} MB.")
+    print(f"{peak:.0f} MB.")
 
 
 if __name__ == "__main__":

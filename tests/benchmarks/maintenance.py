@@ -5,8 +5,6 @@ out imports. Run it from the checkout: python -m tests.benchmarks.maintenance
 """
 
 import multiprocessing
-import resource
-import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
@@ -17,6 +15,7 @@ import numpy as np
 from rrap import maintenance
 from rrap.maintenance.spares import estimate
 from rrap.maintenance.spares.simulation import Draws
+from tests.benchmarks.memory import peak_megabytes
 
 TARGETS = {"inspection": "1 s", "replacement": "0.2 s", "spares": "30 s, 1 GB, ±1%"}
 
@@ -48,8 +47,7 @@ def simulated(units):
 
 def row(work, *arguments):
     name, seconds, result, target = work(*arguments)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    megabytes = peak / (1e6 if sys.platform == "darwin" else 1e3)
+    megabytes = peak_megabytes()
     return f"| {name} | {seconds:.2f} s | {megabytes:.0f} MB | {result} | {target} |"
 
 

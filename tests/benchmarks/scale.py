@@ -4,11 +4,10 @@ Run it from the checkout: python -m tests.benchmarks.scale
 """
 
 import multiprocessing
-import resource
-import sys
 
 import rrap
 from tests.benchmarks.generated import catalogue, ladder, mesh, tunable
+from tests.benchmarks.memory import peak_megabytes
 
 SEEDS = range(3)
 WORK = {
@@ -29,8 +28,7 @@ def measure(name, seed):
     """The time of the proof or else the gap, and the peak memory."""
     result = rrap.solve(WORK[name](seed), method="exact", time_limit=60)
     outcome = f"{result.seconds:.1f} s" if result.status == "optimal" else f"gap {result.gap:.2g}"
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return outcome, peak / (1e6 if sys.platform == "darwin" else 1e3)
+    return outcome, peak_megabytes()
 
 
 if __name__ == "__main__":

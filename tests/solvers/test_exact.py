@@ -204,7 +204,7 @@ def test_twins_lose_no_design(monkeypatch, structure):
     problem = rrap.Problem(subsystems, structure=structure, limits=limits)
     found = exact(problem).unreliability
     monkeypatch.setattr(search, "twins_of", lambda _, table: np.arange(table.diagram.size))
-    assert found == pytest.approx(exact(problem).unreliability, rel=1e-12)
+    assert found == pytest.approx(exact(problem).unreliability, rel=1e-12, abs=0)
 
 
 def one_tunable(usage, limits, **settings):

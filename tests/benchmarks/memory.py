@@ -1,0 +1,9 @@
+"""The peak memory of this process."""
+
+import resource
+import sys
+
+
+def peak_megabytes():
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return peak / (1e6 if sys.platform == "darwin" else 1e3)
